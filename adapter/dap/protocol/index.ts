@@ -1,0 +1,23 @@
+import type { BoardEvents, BoardRequests } from "./board";
+import type { FaultRequests } from "./faults";
+import type { ProvenanceRequests } from "./provenance";
+import type { RtosRequests } from "./rtos";
+import type { ValueRequests } from "./values";
+
+export type * from "./board";
+export type * from "./common";
+export type * from "./faults";
+export type * from "./launch";
+export type * from "./provenance";
+export type * from "./rtos";
+export type * from "./values";
+
+/** The requests that we add to DAP, by command. */
+export type CustomRequests = BoardRequests &
+  FaultRequests &
+  ProvenanceRequests &
+  RtosRequests &
+  ValueRequests;
+
+/** The events that we add to DAP: each one's body, by name. */
+export type CustomEvents = BoardEvents;

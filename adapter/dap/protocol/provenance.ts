@@ -1,0 +1,37 @@
+import type { CodeLocation, Empty, Exchange } from "./common";
+
+export type ProvenanceKind =
+  | "root"
+  | "bounds-set"
+  | "permissions-removed"
+  | "sealed"
+  | "unsealed"
+  | "tag-cleared"
+  | "from-integer"
+  | "stored"
+  | "loaded"
+  | "passed"
+  | "allocated"
+  | "freed";
+
+export interface ProvenanceEvent extends CodeLocation {
+  kind: ProvenanceKind;
+  /** The number of steps that had run before the event's instruction. */
+  step: number;
+  description: string;
+  threadId?: number;
+  /** A spill, a context switch or the loader's work, which text for people folds away. */
+  routine?: boolean;
+}
+
+export interface ProvenanceRequests {
+  /** The life of a capability, oldest event first. */
+  "cheriot/provenance": Exchange<
+    { expression: string; frameId?: number },
+    { events: ProvenanceEvent[] }
+  >;
+  /** Travels to a step. A `stopped` event follows. */
+  "cheriot/travel": Exchange<{ step: number }, Empty>;
+  /** Where the session stands in time, and the furthest step that it has reached. */
+  "cheriot/position": Exchange<Empty, { step: number; frontier: number }>;
+}

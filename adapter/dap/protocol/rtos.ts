@@ -1,0 +1,51 @@
+import type { CodeLocation, Empty, Exchange } from "./common";
+
+export interface CompartmentInfo {
+  name: string;
+  kind: "compartment" | "library";
+  code: { start: number; end: number };
+  globals?: { start: number; end: number };
+  hasErrorHandler: boolean;
+  exports: {
+    name: string;
+    address: number;
+    interrupts: "enabled" | "disabled" | "inherited";
+    /** The compartments and libraries that import it. */
+    callers: string[];
+  }[];
+  imports: { name: string; from: string }[];
+  mmio: { device?: string; start: number; length: number; permissions: string[] }[];
+  sealedObjects: { name: string; type?: string; owner?: string; allocatorQuota?: number }[];
+}
+
+export interface ThreadInfo {
+  id: number;
+  /** Its entry point. */
+  name: string;
+  compartment?: string;
+  state: string;
+  priority?: number;
+  stack: { start: number; size: number; used?: number; highWater?: number };
+  waitingFor?: string;
+  remainingTicks?: number;
+}
+
+export interface HeapInfo {
+  objects: { address: number; size: number; owner?: string }[];
+  quarantine: { address: number; size: number }[];
+  quotas: { name: string; compartment?: string; used: number; limit: number }[];
+}
+
+export interface TimelineEvent extends CodeLocation {
+  kind: "fault" | "handler" | "unwind" | "resumed" | "call-refused" | "thread-exit";
+  step: number;
+  threadId?: number;
+  description: string;
+}
+
+export interface RtosRequests {
+  "cheriot/compartments": Exchange<Empty, { compartments: CompartmentInfo[] }>;
+  "cheriot/threads": Exchange<Empty, { threads: ThreadInfo[] }>;
+  "cheriot/heap": Exchange<Empty, HeapInfo>;
+  "cheriot/timeline": Exchange<Empty, { events: TimelineEvent[] }>;
+}

@@ -1,0 +1,47 @@
+import type { Capability } from "../../../emulator/capability/types";
+
+/** A place in a source file, with the path that the compiler saw. Both numbers start at 1. */
+export interface SourcePosition {
+  readonly file: string;
+  readonly line: number;
+  readonly column?: number;
+}
+
+/** A register's value in some frame, and where that value is now. */
+export interface SavedRegister {
+  readonly value: Capability;
+  /** Absent for a value that was computed, such as an outer frame's stack pointer. */
+  readonly home?: { readonly register: number } | { readonly address: number };
+}
+
+/** One call that really happened. The frames of the calls inlined into it share it. */
+export interface Activation {
+  /** The next instruction: for an outer frame, the return address. */
+  readonly pc: number;
+  /** The address to look up in debug information: inside the call, for an outer frame. */
+  readonly lookupPc: number;
+  /** The canonical frame address: the stack pointer on entry. Undefined where unknown. */
+  readonly cfa: number | undefined;
+  readonly pcc: Capability | undefined;
+  /** `c0` to `c15`; undefined for those that cannot be recovered in this frame. */
+  readonly registers: readonly (SavedRegister | undefined)[];
+}
+
+export interface CodeFrame {
+  readonly kind: "code";
+  readonly activation: Activation;
+  /** 0 for the activation's own function, 1 for a call inlined into it, and so on. */
+  readonly inlineDepth: number;
+  readonly name: string;
+  readonly position: SourcePosition | undefined;
+  /** The compartment or library that holds the code. */
+  readonly module: string | undefined;
+}
+
+/** A line between frames: a compartment boundary, a fault under its handler, or a lost trail. */
+export interface LabelFrame {
+  readonly kind: "label";
+  readonly name: string;
+}
+
+export type Frame = CodeFrame | LabelFrame;

@@ -1,0 +1,12 @@
+/**
+ * The recorded past of a `Target`. While the target stands before `frontier`, `Target.run` replays:
+ * input comes from the log and output is muted. Input given there discards the old future.
+ */
+export interface History {
+  /** The furthest step that the run has reached. */
+  readonly frontier: number;
+  /** The latest step before `step` that `seek` reaches without replaying; undefined at the start. */
+  checkpointBefore(step: number): number | undefined;
+  /** Puts the target in the state that it had at `step`, which is at most `frontier`. */
+  seek(step: number): void;
+}

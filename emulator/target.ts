@@ -1,0 +1,91 @@
+import type { AddressRange } from "../support/range";
+import type { Capability } from "./capability/types";
+
+export type SpecialRegister = "pcc" | "mtcc" | "mtdc" | "mscratchc" | "mepcc";
+
+export interface MemoryAccess {
+  readonly address: number;
+  readonly size: number;
+  readonly direction: "read" | "write";
+}
+
+/** A synchronous trap that the next instruction is about to take. */
+export interface Trap {
+  readonly mcause: number;
+  readonly mtval: number;
+  /** The load or store that the instruction attempts, if it is one. */
+  readonly access?: MemoryAccess;
+}
+
+export interface Watchpoint extends AddressRange {
+  readonly on: "read" | "write" | "access";
+}
+
+/**
+ * Where a run should stop. The object is immutable, so a target may prepare for it once and
+ * recognise it by identity.
+ */
+export interface StopConditions {
+  /** Stop at any instruction that starts in one of these ranges. */
+  readonly breakpoints?: readonly AddressRange[];
+  readonly traps?: boolean;
+  readonly watchpoints?: readonly Watchpoint[];
+  /** Asked before every instruction, which is slow; `true` stops. It may only read the target. */
+  readonly observer?: () => boolean;
+}
+
+/**
+ * A stop that comes before the next instruction has had any effect. Several can apply to one
+ * instruction; they are reported in the order listed here.
+ */
+export type InstructionStop =
+  | { readonly kind: "breakpoint" }
+  | { readonly kind: "observer" }
+  | { readonly kind: "trap"; readonly trap: Trap }
+  | { readonly kind: "watchpoint"; readonly access: MemoryAccess };
+
+export type Stop =
+  | InstructionStop
+  /** The steps that were asked for have run. The next instruction has not been looked at. */
+  | { readonly kind: "limit" }
+  /** The core waits for an interrupt that only input from outside can raise. */
+  | { readonly kind: "idle" }
+  | { readonly kind: "exit"; readonly code: number };
+
+/**
+ * All that the debugger needs of a machine, so that a hardware probe could stand in for the
+ * emulator. Reads never disturb a device.
+ *
+ * A step is one instruction, retired or trapping. A target at rest has already taken any pending
+ * interrupt, so `pc` is always the instruction that runs next.
+ */
+export interface Target {
+  readonly pc: number;
+  /** How many steps have run. It names a moment of the run. */
+  readonly step: number;
+
+  /** `c0` to `c15`. */
+  readRegister(index: number): Capability;
+  readSpecialRegister(name: SpecialRegister): Capability;
+  /** Undefined if the core has no such CSR. */
+  readCsr(csr: number): number | undefined;
+  /** A copy of memory, cut short where readable memory ends. */
+  readMemory(address: number, length: number): Uint8Array;
+  /** The granule as it is stored, without the load barrier. Undefined if misaligned or not RAM. */
+  readCapability(address: number): Capability | undefined;
+  /** Whether the revocation bit that covers `address` is set. */
+  isRevoked(address: number): boolean;
+
+  writeRegister(index: number, value: Capability): void;
+  writeSpecialRegister(name: SpecialRegister, value: Capability): void;
+  /** Clears the tag of every granule that it touches. Throws `UserError` outside RAM. */
+  writeMemory(address: number, bytes: Uint8Array): void;
+  writeCapability(address: number, value: Capability): void;
+
+  /**
+   * Runs at most `steps` steps. The first instruction can stop the run like any other, so to go on
+   * from an `InstructionStop` pass its kind as `past`: that kind, and those before it, are then
+   * ignored for the first instruction.
+   */
+  run(steps: number, conditions?: StopConditions, past?: InstructionStop["kind"]): Stop;
+}

@@ -1,0 +1,15 @@
+/** `0x` and lower-case digits, padded with zeros to `digits`. */
+export function hex(value: number | bigint, digits = 0): string {
+  return `0x${value.toString(16).padStart(digits, "0")}`;
+}
+
+/** A count with its noun: "1 byte", "4 bytes". */
+export function plural(count: number, noun: string, nouns = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : nouns}`;
+}
+
+/** Items as prose: "a", "a and b", "a, b and c". */
+export function list(items: readonly string[], conjunction = "and"): string {
+  if (items.length < 2) return items.join("");
+  return `${items.slice(0, -1).join(", ")} ${conjunction} ${items.at(-1)}`;
+}

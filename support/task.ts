@@ -1,0 +1,21 @@
+import { UserError } from "./errors";
+
+/** The handle that long work gets, so that it can be watched and stopped. */
+export interface Task {
+  readonly signal?: AbortSignal;
+  /** `fraction` runs from 0 to 1. */
+  readonly progress?: (fraction: number) => void;
+}
+
+export class CancelledError extends UserError {
+  constructor() {
+    super("cancelled");
+  }
+}
+
+/** Lets the event loop run, and throws `CancelledError` if the task was cancelled meanwhile. */
+export async function breathe(task: Task, fraction?: number): Promise<void> {
+  if (fraction !== undefined) task.progress?.(fraction);
+  await new Promise((resolve) => setImmediate(resolve));
+  if (task.signal?.aborted) throw new CancelledError();
+}
