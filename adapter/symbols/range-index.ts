@@ -1,0 +1,42 @@
+import type { AddressRange } from "../../support/range";
+
+/** The index of the first item for which `isPast` holds; it must hold for all later ones too. */
+export function partitionPoint<T>(items: readonly T[], isPast: (item: T) => boolean): number {
+  let low = 0;
+  let high = items.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (isPast(items[middle]!)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** Finds ranges, which may overlap, by address. */
+export class RangeIndex<T extends AddressRange> {
+  private readonly items: T[];
+  /** The furthest end among the items up to each index: it says when a search may stop. */
+  private readonly reach: number[];
+
+  constructor(items: Iterable<T>) {
+    this.items = [...items].sort((a, b) => a.start - b.start);
+    let furthest = 0;
+    this.reach = this.items.map(({ end }) => (furthest = Math.max(furthest, end)));
+  }
+
+  /** Of the ranges that hold the address, the one that starts last. */
+  at(address: number): T | undefined {
+    let index = partitionPoint(this.items, ({ start }) => start > address) - 1;
+    for (; index >= 0 && this.reach[index]! > address; index--) {
+      if (this.items[index]!.end > address) return this.items[index];
+    }
+    return undefined;
+  }
+
+  /** In order of address. */
+  overlapping(range: AddressRange): T[] {
+    const first = partitionPoint(this.reach, (end) => end > range.start);
+    const last = partitionPoint(this.items, ({ start }) => start >= range.end);
+    return this.items.slice(first, last).filter(({ end }) => end > range.start);
+  }
+}
