@@ -2,6 +2,7 @@ import type { BoardEvents, BoardRequests } from "./board";
 import type { FaultRequests } from "./faults";
 import type { ProvenanceRequests } from "./provenance";
 import type { RtosRequests } from "./rtos";
+import type { StandardEvents, StandardRequests } from "./standard";
 import type { ValueRequests } from "./values";
 
 export type * from "./board";
@@ -21,3 +22,10 @@ export type CustomRequests = BoardRequests &
 
 /** The events that we add to DAP: each one's body, by name. */
 export type CustomEvents = BoardEvents;
+
+export type Requests = StandardRequests & CustomRequests;
+export type Command = keyof Requests;
+export type ArgumentsOf<C extends Command> = Requests[C]["arguments"];
+export type BodyOf<C extends Command> = Requests[C]["body"];
+
+export type Events = StandardEvents & CustomEvents;

@@ -1,0 +1,49 @@
+import type { InstructionStop, MemoryAccess, StopConditions, Trap } from "../../../emulator/target";
+
+/** Why the debugger has stopped. */
+export interface Halt {
+  readonly reason:
+    | "entry"
+    | "step"
+    | "pause"
+    | "goto"
+    | "breakpoint"
+    | "function breakpoint"
+    | "instruction breakpoint"
+    | "data breakpoint"
+    | "exception";
+  /** What to tell the user, where the reason does not say it all. */
+  readonly description?: string;
+  /** The thread to show; by default, the one that runs. */
+  readonly threadId?: number;
+  /**
+   * How many inlined calls deep the stop is shown; by default, all the way. An inlined call's first
+   * instruction is also where its caller's line starts, so the address alone does not tell.
+   */
+  readonly inlineDepth?: number;
+  readonly breakpointIds?: readonly number[];
+  /** For an exception: the trap that is about to be taken, or how a tag is about to be lost. */
+  readonly exception?: { readonly trap: Trap } | { readonly tagLoss: string };
+}
+
+/** A search replays the past to find an earlier stop, so it must log and count nothing. */
+export type Purpose = "run" | "search";
+
+/**
+ * Something that watches the run: breakpoints, a step in progress, the fault timeline. Each hook is
+ * called at every stop of its kind, whichever monitor asked for it, before the instruction has had
+ * any effect. Returning a `Halt` stops the debugger there.
+ */
+export interface Monitor {
+  /** Where the monitor needs to look. Keep the object the same for as long as its content is. */
+  readonly conditions: StopConditions;
+  onBreakpoint?(purpose: Purpose): Halt | undefined;
+  onObserver?(purpose: Purpose): Halt | undefined;
+  onTrap?(trap: Trap, purpose: Purpose): Halt | undefined;
+  /** The function that it may return is called once the access has happened. */
+  onAccess?(access: MemoryAccess, purpose: Purpose): (() => Halt | undefined) | undefined;
+  /** The core waits for an interrupt that only input from outside can raise. */
+  onIdle?(): Halt | undefined;
+}
+
+export type StopKind = InstructionStop["kind"];

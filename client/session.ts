@@ -1,0 +1,251 @@
+import type { DebugProtocol as Dap } from "@vscode/debugprotocol";
+import type {
+  ArgumentsOf,
+  BodyOf,
+  Command,
+  Events,
+  FaultInfo,
+  LaunchArguments,
+  ProvenanceEvent,
+} from "../adapter/dap/protocol";
+import { Breakpoints } from "./breakpoints";
+import type { Breakpoint, BreakOptions, LineBreakOptions, WatchOptions } from "./breakpoints";
+import type { Connection } from "./connection";
+import { describeOutcome, Execution, type Outcome, type Stopped } from "./execution";
+import { Transcript } from "./transcript";
+
+export interface WaitOptions {
+  /** In milliseconds; by default, the session's. */
+  timeout?: number;
+}
+
+export interface StepOptions extends WaitOptions {
+  /** By default, the thread that last stopped. */
+  threadId?: number;
+  granularity?: "line" | "instruction";
+}
+
+/** For each exception filter to switch on: `true`, or a condition. */
+export type StopFilters = Partial<Record<"capability" | "trap" | "tag-cleared", boolean | string>>;
+
+type Step = "next" | "stepIn" | "stepOut" | "stepBack" | "reverseContinue";
+
+/** A debug session on one firmware image. Get one from `launch`. */
+export class Session {
+  private readonly execution: Execution;
+  private readonly transcript: Transcript;
+  private readonly breakpoints: Breakpoints;
+
+  /** @internal */
+  constructor(private readonly connection: Connection) {
+    this.execution = new Execution(connection);
+    this.transcript = new Transcript(connection);
+    this.breakpoints = new Breakpoints(connection);
+  }
+
+  /** All that the firmware has written to its UART. */
+  get output(): string {
+    return this.transcript.uart;
+  }
+
+  /** All that the debugger has printed: warnings, logpoints and fault reports. */
+  get log(): string {
+    return this.transcript.log;
+  }
+
+  /** Sends any DAP request, ours or standard, and gives the body of its response. */
+  request<C extends Command>(command: C, args?: ArgumentsOf<C>): Promise<BodyOf<C>> {
+    return this.connection.request(command, args);
+  }
+
+  /** Listens to a DAP event, until the function that it returns is called. */
+  on<E extends keyof Events>(event: E, listener: (body: Events[E]) => void): () => void {
+    return this.connection.on(event, listener);
+  }
+
+  /** `file` is a path, or the end of one: `main.cc`. */
+  breakAt(file: string, line: number, options: LineBreakOptions = {}): Promise<Breakpoint> {
+    return this.breakpoints.atLine(file, line, options);
+  }
+
+  /** Stops in a function; with `compartment:NAME`, on every entry to that compartment. */
+  breakIn(name: string, options: BreakOptions = {}): Promise<Breakpoint> {
+    return this.breakpoints.inFunction(name, options);
+  }
+
+  /** Stops when the memory that `expression` names is written, or as `options.access` says. */
+  async watch(expression: string, options: WatchOptions = {}): Promise<Breakpoint> {
+    const stopped = this.execution.outcome?.kind === "stopped";
+    return this.breakpoints.onData(expression, stopped ? await this.frameId() : undefined, options);
+  }
+
+  /** Replaces the exception filters. A session starts with `capability` and `trap`. */
+  async stopOn(filters: StopFilters): Promise<void> {
+    const filterOptions = Object.entries(filters)
+      .filter(([, on]) => on !== false)
+      .map(([filterId, on]) => ({ filterId, condition: on === true ? undefined : String(on) }));
+    const answer = await this.request("setExceptionBreakpoints", { filters: [], filterOptions });
+    const refused = answer.breakpoints.find(({ verified }) => !verified);
+    if (refused) throw new Error(refused.message);
+  }
+
+  /** Starts or continues the firmware, and does not wait for it. */
+  async resume(): Promise<void> {
+    const { state, threadId } = this.execution;
+    if (state === "running") return;
+    await this.execution.start(() =>
+      state === "loaded"
+        ? this.request("configurationDone")
+        : this.request("continue", { threadId }),
+    );
+  }
+
+  /** Runs until the firmware stops or exits. */
+  run(options: WaitOptions = {}): Promise<Outcome> {
+    return this.runUntil("the firmware to stop or exit", options);
+  }
+
+  /** Waits until the firmware is at rest, without setting it going. */
+  wait({ timeout }: WaitOptions = {}): Promise<Outcome> {
+    return this.execution.rested("the firmware to stop or exit", timeout);
+  }
+
+  /** Runs, and fails unless the firmware stops; with `reason`, unless it stops for that. */
+  async expectStop(reason?: string, options: WaitOptions = {}): Promise<Stopped> {
+    const what = reason ? `a stop for "${reason}"` : "a stop";
+    return expectStopped(await this.runUntil(what, options), what, reason);
+  }
+
+  /** Runs, and fails unless the firmware faults; with `id`, unless the fault is of that kind. */
+  async expectFault(id?: string, options: WaitOptions = {}): Promise<FaultInfo> {
+    const what = id ? `the fault ${id}` : "a fault";
+    const outcome = expectStopped(await this.runUntil(what, options), what, "exception");
+    const { fault } = await this.request("cheriot/fault");
+    if (!fault || (id && fault.id !== id)) throw unexpected(what, outcome);
+    return fault;
+  }
+
+  /** Runs, and fails unless the firmware exits with `code`. */
+  async expectExit(code = 0, options: WaitOptions = {}): Promise<void> {
+    const what = `exit code ${code}`;
+    const outcome = await this.runUntil(what, options);
+    if (outcome.kind !== "exited" || outcome.exitCode !== code) throw unexpected(what, outcome);
+  }
+
+  /** Waits until the UART's output so far holds `pattern`. It does not set the firmware going. */
+  waitForOutput(pattern: string | RegExp, { timeout }: WaitOptions = {}): Promise<void> {
+    return this.transcript.waitFor(pattern, timeout);
+  }
+
+  async pause(): Promise<Stopped> {
+    await this.request("pause", { threadId: this.execution.threadId });
+    return expectStopped(await this.execution.rested("the pause"), "a pause");
+  }
+
+  stepOver(options: StepOptions = {}): Promise<Stopped> {
+    return this.step("next", options);
+  }
+
+  /** `targetId` is from the `stepInTargets` request. */
+  stepIn(options: StepOptions & { targetId?: number } = {}): Promise<Stopped> {
+    return this.step("stepIn", options);
+  }
+
+  stepOut(options: StepOptions = {}): Promise<Stopped> {
+    return this.step("stepOut", options);
+  }
+
+  stepBack(options: StepOptions = {}): Promise<Stopped> {
+    return this.step("stepBack", options);
+  }
+
+  /** Runs backwards to the last breakpoint or fault, or else to the start. */
+  reverseContinue(options: WaitOptions = {}): Promise<Stopped> {
+    return this.step("reverseContinue", options);
+  }
+
+  /** Travels to a step of the run, such as a provenance event's or a fault's cause's. */
+  async travel(step: number, { timeout }: WaitOptions = {}): Promise<Stopped> {
+    const what = `the arrival at step ${step}`;
+    await this.execution.start(() => this.request("cheriot/travel", { step }));
+    return expectStopped(await this.execution.rested(what, timeout), what);
+  }
+
+  /** Loads the image again and starts it, with the same breakpoints. It does not wait for a stop. */
+  async restart(changes?: LaunchArguments): Promise<void> {
+    await this.execution.start(() => this.request("restart", { arguments: changes }));
+  }
+
+  /** A thread's frames, innermost first, with labels at the compartment boundaries. */
+  async stack(threadId = this.execution.threadId): Promise<Dap.StackFrame[]> {
+    return (await this.request("stackTrace", { threadId })).stackFrames;
+  }
+
+  /** Evaluates in `frame`; by default, in the innermost frame of the thread that stopped. */
+  async evaluate(expression: string, frame?: Dap.StackFrame): Promise<BodyOf<"evaluate">> {
+    const frameId = await this.frameId(frame);
+    return this.request("evaluate", { expression, frameId, context: "watch" });
+  }
+
+  /** A frame's arguments and local variables, by name. */
+  async locals(frame?: Dap.StackFrame): Promise<Record<string, Dap.Variable>> {
+    const { scopes } = await this.request("scopes", { frameId: await this.frameId(frame) });
+    const locals = scopes.find(({ presentationHint }) => presentationHint === "locals");
+    return locals ? this.children(locals) : {};
+  }
+
+  /** What a value or a scope expands into, by name. */
+  async children(parent: { variablesReference: number }): Promise<Record<string, Dap.Variable>> {
+    const { variablesReference } = parent;
+    if (variablesReference === 0) return {};
+    const { variables } = await this.request("variables", { variablesReference });
+    return Object.fromEntries(variables.map((variable) => [variable.name, variable]));
+  }
+
+  /** The life of a capability, oldest event first. */
+  async provenance(expression: string, frame?: Dap.StackFrame): Promise<ProvenanceEvent[]> {
+    const frameId = await this.frameId(frame);
+    return (await this.request("cheriot/provenance", { expression, frameId })).events;
+  }
+
+  /** Types a line into the debug console, and gives the answer. */
+  async console(expression: string): Promise<string> {
+    const stopped = this.execution.outcome?.kind === "stopped";
+    const frameId = stopped ? await this.frameId() : undefined;
+    return (await this.request("evaluate", { expression, frameId, context: "repl" })).result;
+  }
+
+  /** Ends the session and its process. */
+  close(): Promise<void> {
+    return this.connection.close();
+  }
+
+  private async runUntil(what: string, { timeout }: WaitOptions): Promise<Outcome> {
+    if (!this.execution.unseen) await this.resume();
+    return this.execution.rested(what, timeout);
+  }
+
+  private async step(command: Step, { timeout, ...options }: StepOptions): Promise<Stopped> {
+    const what = `the end of "${command}"`;
+    const args = { ...options, threadId: options.threadId ?? this.execution.threadId };
+    await this.execution.start(() => this.request(command, args));
+    return expectStopped(await this.execution.rested(what, timeout), what);
+  }
+
+  private async frameId(frame?: Dap.StackFrame): Promise<number> {
+    if (frame) return frame.id;
+    const { threadId } = this.execution;
+    const [top] = (await this.request("stackTrace", { threadId, levels: 1 })).stackFrames;
+    if (!top) throw new Error(`Thread ${threadId} has no frames.`);
+    return top.id;
+  }
+}
+
+function unexpected(what: string, outcome: Outcome): Error {
+  return new Error(`Expected ${what}, but ${describeOutcome(outcome)}.`);
+}
+
+function expectStopped(outcome: Outcome, what: string, reason?: string): Stopped {
+  if (outcome.kind === "stopped" && (!reason || outcome.reason === reason)) return outcome;
+  throw unexpected(what, outcome);
+}
