@@ -1,0 +1,62 @@
+import type { AddressRange } from "../../support/range";
+import type { Capability } from "../capability/types";
+import type { DeviceHost, MappedDevice, Stateful } from "./device";
+
+/** Where cores differ in what the ISA leaves open. */
+export interface CoreProfile {
+  /** The rules from before return sentries: every link is an interrupt-setting sentry. */
+  readonly legacyJumps: boolean;
+  /** Whether bit 0 of `mtcc` may be set, which sends an interrupt to `4 * cause` past the base. */
+  readonly vectoredTraps: boolean;
+  /** Which of the clock's counts `mcycle` follows. */
+  readonly cycleCounter: "ticks" | "cycles";
+  /** `skip` moves time to the next alarm and goes on; `sleep` waits for an enabled interrupt. */
+  readonly waitForInterrupt: "skip" | "sleep";
+  /** Whether `mtval` holds the bits of an illegal instruction. */
+  readonly reportsIllegalBits: boolean;
+  /** The bits of `mie` that can be written. */
+  readonly interruptMask: number;
+}
+
+/** One bit for each 8 bytes from `start` to `end`. */
+export interface RevocationMap extends AddressRange {
+  /** The address of the bits, which must lie in one of the board's RAM regions. */
+  readonly bitmap: number;
+}
+
+export interface Csr {
+  /** Must have no side effect. */
+  read(): number;
+  /** Without it, a write is an illegal instruction. The value is signed. */
+  write?(value: number): void;
+}
+
+export interface ExtraSpecialRegister {
+  read(): Capability;
+  write(value: Capability): void;
+}
+
+/** The parts that a board adds to one machine. */
+export interface Hardware {
+  /** Where two overlap, the first wins. */
+  readonly devices: readonly MappedDevice[];
+  /** By number. They add to the standard CSRs, or replace those that only identify the core. */
+  readonly csrs?: ReadonlyMap<number, Csr>;
+  /** By their number in `cspecialrw`, below 28. */
+  readonly specialRegisters?: ReadonlyMap<number, ExtraSpecialRegister>;
+  /** State that belongs to no mapped device. */
+  readonly parts?: readonly Stateful[];
+}
+
+/** A description from which any number of machines can be built. */
+export interface Board<Parts extends Hardware = Hardware> {
+  readonly name: string;
+  /** Disjoint and aligned to 8 bytes. The first is the quickest, so put the stacks' region there. */
+  readonly ram: readonly AddressRange[];
+  readonly revocation?: RevocationMap;
+  /** How many steps pass for each tick of `mtime`. */
+  readonly stepsPerTick: number;
+  readonly core: CoreProfile;
+  /** Builds the devices. The machine keeps the result as `hardware`. */
+  attach(host: DeviceHost): Parts;
+}

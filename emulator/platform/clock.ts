@@ -1,0 +1,78 @@
+import type { Stateful } from "./device";
+
+export interface Alarm {
+  /** Rings once, between two steps, when `Clock.cycles` has reached `cycle`. */
+  set(cycle: number): void;
+  cancel(): void;
+}
+
+interface ClockState {
+  readonly skipped: number;
+  readonly due: readonly number[];
+}
+
+/** A time that cannot be counted exactly never comes; firmware uses such times to mean "never". */
+const END_OF_TIME = 2 ** 52;
+
+/** Virtual time. A cycle passes with each step, and many at once while the core waits. */
+export class Clock implements Stateful<ClockState> {
+  /** The cycle at which the next alarm rings, or infinity. */
+  nextAlarm = Infinity;
+  private skipped = 0;
+  private due: number[] = [];
+  private readonly callbacks: (() => void)[] = [];
+
+  constructor(
+    private readonly counter: { readonly step: number },
+    readonly stepsPerTick: number,
+  ) {}
+
+  get cycles(): number {
+    return this.counter.step + this.skipped;
+  }
+
+  /** What `mtime` counts. */
+  get ticks(): number {
+    return Math.floor(this.cycles / this.stepsPerTick);
+  }
+
+  /** Only while the board is being built. Alarms due together ring in the order of creation. */
+  createAlarm(ring: () => void): Alarm {
+    const index = this.callbacks.push(ring) - 1;
+    this.due.push(Infinity);
+    return {
+      set: (cycle) => this.schedule(index, cycle < END_OF_TIME ? Math.ceil(cycle) : Infinity),
+      cancel: () => this.schedule(index, Infinity),
+    };
+  }
+
+  ringDueAlarms(): void {
+    while (this.nextAlarm <= this.cycles) {
+      const index = this.due.indexOf(this.nextAlarm);
+      this.schedule(index, Infinity);
+      this.callbacks[index]!();
+    }
+  }
+
+  /** Moves on to the next alarm, in multiples of `unit` cycles. False if no alarm is set. */
+  skipToAlarm(unit = 1): boolean {
+    if (this.nextAlarm === Infinity) return false;
+    this.skipped += Math.max(0, Math.ceil((this.nextAlarm - this.cycles) / unit)) * unit;
+    return true;
+  }
+
+  save(): ClockState {
+    return { skipped: this.skipped, due: [...this.due] };
+  }
+
+  restore({ skipped, due }: ClockState): void {
+    this.skipped = skipped;
+    this.due = [...due];
+    this.nextAlarm = Math.min(...due);
+  }
+
+  private schedule(index: number, cycle: number): void {
+    this.due[index] = cycle;
+    this.nextAlarm = Math.min(...this.due);
+  }
+}

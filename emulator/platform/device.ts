@@ -1,0 +1,55 @@
+import type { AddressRange } from "../../support/range";
+import type { Capability } from "../capability/types";
+import type { Clock } from "./clock";
+
+/** A part of the machine whose state is in every snapshot. */
+export interface Stateful<State = unknown> {
+  /** A value that later changes to the part leave alone. */
+  save(): State;
+  /** Alarms and interrupt lines are restored by the machine, so this must not touch them. */
+  restore(state: State): void;
+}
+
+/**
+ * A block of memory-mapped registers. Sizes are 1, 2 or 4 and values unsigned; a capability access
+ * arrives as two words, the lower first. An access that is refused must have no effect.
+ */
+export interface Device<State = unknown> extends Stateful<State> {
+  readonly name: string;
+  /** What a load would give, with no side effect. Undefined is an access fault. */
+  peek(offset: number, size: number): number | undefined;
+  /** A load by the guest. Only a device whose loads have side effects needs it. */
+  read?(offset: number, size: number): number | undefined;
+  /** False is an access fault. */
+  write(offset: number, size: number, value: number): boolean;
+}
+
+/** A device that lies over RAM is told of stores once they are in RAM, and loads read the RAM. */
+export interface MappedDevice extends AddressRange {
+  readonly device: Device;
+}
+
+/** RAM as a bus master sees it: no capability checks, no watchpoints. */
+export interface DirectMemory {
+  /** The granule as it is stored. Undefined if misaligned or not RAM. */
+  readCapability(address: number): Capability | undefined;
+  /** False if misaligned or not RAM. */
+  writeCapability(address: number, value: Capability): boolean;
+  /** Cheap, and false outside RAM. */
+  isTagged(address: number): boolean;
+  isRevoked(address: number): boolean;
+}
+
+/** What the machine offers to its devices. */
+export interface DeviceHost {
+  readonly clock: Clock;
+  readonly memory: DirectMemory;
+  /** Drives a bit of `mip`: an `Interrupt`. */
+  setInterrupt(line: number, raised: boolean): void;
+  /** Sends a byte of the console's output, unless the machine is muted. */
+  transmit(byte: number): void;
+  /** Tells the user, once for each text. */
+  warn(text: string): void;
+  /** Ends the run after the current instruction. */
+  exit(code: number): void;
+}
