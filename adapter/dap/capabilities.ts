@@ -1,0 +1,59 @@
+import type { DebugProtocol as Dap } from "@vscode/debugprotocol";
+
+const CONDITION = 'For example: $compartment != "crash_test"';
+
+export const CAPABILITIES: Dap.Capabilities = {
+  supportsConfigurationDoneRequest: true,
+  supportsRestartRequest: true,
+  supportsTerminateRequest: true,
+  supportsCancelRequest: true,
+
+  supportsFunctionBreakpoints: true,
+  supportsInstructionBreakpoints: true,
+  supportsDataBreakpoints: true,
+  supportsDataBreakpointBytes: true,
+  supportsConditionalBreakpoints: true,
+  supportsHitConditionalBreakpoints: true,
+  supportsLogPoints: true,
+  supportsBreakpointLocationsRequest: true,
+
+  supportsExceptionInfoRequest: true,
+  supportsExceptionFilterOptions: true,
+  exceptionBreakpointFilters: [
+    {
+      filter: "capability",
+      label: "Capability faults",
+      description: "Bounds, tag, permission and seal violations (SIGPROT).",
+      default: true,
+    },
+    {
+      filter: "trap",
+      label: "Other traps",
+      description: "Failed assertions, illegal instructions, bad accesses, and deadlock.",
+      default: true,
+    },
+    {
+      filter: "tag-cleared",
+      label: "A capability loses its tag",
+      description: "Stops at the instruction that clears a tag. The firmware runs more slowly.",
+      default: false,
+    },
+  ].map((filter) => ({ ...filter, supportsCondition: true, conditionDescription: CONDITION })),
+
+  supportsSteppingGranularity: true,
+  supportsStepInTargetsRequest: true,
+  supportsStepBack: true,
+
+  supportsDelayedStackTraceLoading: true,
+  supportsModulesRequest: true,
+  supportsLoadedSourcesRequest: true,
+  supportsEvaluateForHovers: true,
+  supportsValueFormattingOptions: true,
+  supportsCompletionsRequest: true,
+  completionTriggerCharacters: [".", ">", "$", ":"],
+  supportsSetVariable: true,
+  supportsSetExpression: true,
+  supportsReadMemoryRequest: true,
+  supportsWriteMemoryRequest: true,
+  supportsDisassembleRequest: true,
+};

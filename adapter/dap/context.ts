@@ -1,0 +1,115 @@
+import type { DebugProtocol as Dap } from "@vscode/debugprotocol";
+import {
+  type Capability,
+  type CapabilityStyle,
+  formatCapability,
+  lengthOf,
+  permissionNames,
+} from "../../emulator/capability";
+import { remember } from "../../support/collections";
+import type { Debugger } from "../debugger/debugger";
+import { placeOf } from "../debugger/place";
+import { baseName } from "../debugger/sources/path-parts";
+import type { CodeFrame, Frame, SourcePosition } from "../debugger/stack/frame";
+import type { Client } from "./client";
+import { ConsoleCommands } from "./console";
+import type { Wire } from "./handlers";
+import { Handles } from "./handles";
+import type { CapabilityInfo, CodeLocation, LaunchArguments } from "./protocol";
+
+export interface ThreadFrame {
+  readonly threadId: number;
+  readonly frame: Frame;
+}
+
+/** What the request handlers of one launch share. */
+export class Context {
+  readonly commands = new ConsoleCommands();
+  /** How values print when a request gives no format. */
+  readonly format: { hex: boolean; capabilityStyle: CapabilityStyle };
+  private readonly perStop: { clear(): void }[] = [];
+  private readonly frames = this.handles<ThreadFrame>("frame");
+  private readonly frameIds = new Map<Frame, number>();
+
+  constructor(
+    readonly debug: Debugger,
+    readonly launch: LaunchArguments,
+    readonly client: Client,
+    readonly wire: Wire,
+  ) {
+    this.format = { hex: false, capabilityStyle: launch.capabilityStyle ?? "cheriot" };
+    this.perStop.push(this.frameIds);
+    debug.events.on("moving", () => this.perStop.forEach((cache) => cache.clear()));
+  }
+
+  /** A table of references that is emptied whenever the firmware moves. */
+  handles<T>(noun: string): Handles<T> {
+    const handles = new Handles<T>(noun);
+    this.perStop.push(handles);
+    return handles;
+  }
+
+  frameId(threadId: number, frame: Frame): number {
+    return remember(this.frameIds, frame, () => this.frames.create({ threadId, frame }));
+  }
+
+  /** Throws while the firmware runs, and for a stale id. */
+  frame(id: number): ThreadFrame {
+    this.debug.control.requireStopped();
+    return this.frames.get(id);
+  }
+
+  /** The frame to evaluate in: with no id, the innermost. A label has no variables of its own. */
+  codeFrame(id: number | undefined): CodeFrame | undefined {
+    this.debug.control.requireStopped();
+    const frame = id === undefined ? this.debug.topFrame() : this.frames.get(id).frame;
+    return frame?.kind === "code" ? frame : undefined;
+  }
+
+  /** Prints a line in the debug console. */
+  print(text: string, category: "console" | "important" | "stderr" = "console"): void {
+    this.wire.send("output", { category, output: `${text}\n` });
+  }
+
+  /** Call this after writing to the machine. Stacks are read afresh, and the client is told. */
+  changed(): void {
+    this.debug.forget();
+    if (this.client.supports.supportsInvalidatedEvent) {
+      this.wire.send("invalidated", { areas: ["variables"] });
+    }
+  }
+
+  /** A file that was not found has no path, and shows the one that the compiler saw as its origin. */
+  source(buildFile: string): Dap.Source {
+    const name = baseName(buildFile);
+    const local = this.debug.sources.local(buildFile);
+    if (local) return { name, path: this.client.pathOut(local) };
+    return { name, origin: `not found: ${buildFile}`, presentationHint: "deemphasize" };
+  }
+
+  /** In the client's conventions. DAP wants 0 for a line or column that is unknown. */
+  position(at: SourcePosition | undefined): { source?: Dap.Source; line: number; column: number } {
+    if (!at) return { line: 0, column: 0 };
+    return {
+      source: this.source(at.file),
+      line: this.client.lineOut(at.line),
+      column: this.client.columnOut(at.column ?? 1),
+    };
+  }
+
+  locate(pc: number): CodeLocation {
+    const { name, module, position } = placeOf(this.debug, pc);
+    const { source, line } = this.position(position);
+    return { pc, function: name, compartment: module, ...(source && { source, line }) };
+  }
+
+  describe(capability: Capability): CapabilityInfo {
+    const { tag, address, metadata, base, top, otype, permissions } = capability;
+    return {
+      text: formatCapability(capability, this.format.capabilityStyle),
+      ...{ tag, address, metadata, base, top, otype },
+      length: lengthOf(capability),
+      permissions: permissionNames(permissions),
+    };
+  }
+}

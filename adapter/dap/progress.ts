@@ -1,0 +1,42 @@
+import type { Wire } from "./handlers";
+
+/** Work that ends sooner than this shows no progress at all. */
+const QUIET_MS = 150;
+const UPDATE_MS = 100;
+
+const TITLES: Record<string, string> = {
+  "cheriot/provenance": "Tracing the capability",
+  "cheriot/travel": "Travelling",
+  reverseContinue: "Running backwards",
+  stepBack: "Stepping back",
+};
+
+/** Turns a request's reports of progress into events. */
+export class ProgressReporter {
+  private nextReport = performance.now() + QUIET_MS;
+  private started = false;
+
+  constructor(
+    private readonly wire: Wire,
+    private readonly request: { seq: number; command: string },
+  ) {}
+
+  readonly report = (fraction: number): void => {
+    if (performance.now() < this.nextReport) return;
+    this.nextReport = performance.now() + UPDATE_MS;
+    const { seq, command } = this.request;
+    const body = { progressId: String(seq), percentage: Math.round(100 * clamp(fraction)) };
+    if (this.started) return this.wire.send("progressUpdate", body);
+    this.started = true;
+    const title = TITLES[command] ?? "Replaying the run";
+    this.wire.send("progressStart", { ...body, title, requestId: seq, cancellable: true });
+  };
+
+  end(): void {
+    if (this.started) this.wire.send("progressEnd", { progressId: String(this.request.seq) });
+  }
+}
+
+function clamp(fraction: number): number {
+  return Math.min(1, Math.max(0, fraction || 0));
+}

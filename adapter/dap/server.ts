@@ -1,0 +1,137 @@
+import { DebugSession, Event, Response } from "@vscode/debugadapter";
+import type { DebugProtocol as Dap } from "@vscode/debugprotocol";
+import type { Readable, Writable } from "node:stream";
+import { messageOf, UserError } from "../../support/errors";
+import { Queue } from "../../support/queue";
+import { CancelledError } from "../../support/task";
+import { NotStoppedError } from "../debugger/execution/control";
+import { checkedArguments } from "./arguments";
+import type { RequestTask, Wire } from "./handlers";
+import { ProgressReporter } from "./progress";
+import type { Command, Events } from "./protocol";
+import { Session } from "./session";
+
+enum ErrorId {
+  Refused = 1,
+  Cancelled,
+  NotStopped,
+  Internal,
+}
+
+/** Requests that move through the past. `pause` ends them, and leaves the session where it was. */
+const JOURNEYS = ["stepBack", "reverseContinue", "cheriot/travel"];
+/** Requests that may replay for long, and that the end of a run makes pointless. */
+const REPLAYS = [...JOURNEYS, "cheriot/provenance", "evaluate"];
+const DRAIN_POLL_MS = 5;
+
+/** Serves one debug session, and resolves when its client has left. */
+export function serve(input: Readable, output: Writable): Promise<void> {
+  return new Promise((resolve) => {
+    const server = new Server(output, resolve);
+    input.on("end", () => server.shutdown());
+    server.start(input, output);
+  });
+}
+
+/** Takes requests in turn, and turns what their handlers return or throw into responses. */
+class Server extends DebugSession implements Wire {
+  private readonly queue = new Queue();
+  private readonly session = new Session(this, this.queue);
+  private readonly pending = new Map<Dap.Request, AbortController>();
+  private closed = false;
+
+  constructor(
+    private readonly output: Writable,
+    private readonly onClosed: () => void,
+  ) {
+    super();
+  }
+
+  send<E extends keyof Events>(event: E, body: Events[E]): void {
+    if (!this.closed) this.sendEvent(new Event(event, body));
+  }
+
+  async drained(): Promise<void> {
+    while (this.output.writableNeedDrain && !this.closed) {
+      await new Promise((resolve) => setTimeout(resolve, DRAIN_POLL_MS));
+    }
+  }
+
+  /** The base class calls this too, when a stream closes or a message is not JSON. */
+  override shutdown(): void {
+    this.closed = true;
+    this.abort(() => true);
+    this.session.end();
+    this.onClosed();
+  }
+
+  protected override dispatchRequest(request: Dap.Request): void {
+    if (request.command === "cancel") return this.cancel(request);
+    if (["disconnect", "terminate", "restart"].includes(request.command)) {
+      this.abort(({ command }) => REPLAYS.includes(command));
+    }
+    if (request.command === "pause") this.abort(({ command }) => JOURNEYS.includes(command));
+    const controller = new AbortController();
+    this.pending.set(request, controller);
+    void this.queue.run(() => this.answer(request, controller.signal));
+  }
+
+  private cancel(request: Dap.Request): void {
+    const { requestId, progressId } = (request.arguments ?? {}) as Dap.CancelArguments;
+    this.abort(({ seq }) => seq === requestId || String(seq) === progressId);
+    this.sendResponse(new Response(request));
+  }
+
+  private abort(matches: (request: Dap.Request) => boolean): void {
+    for (const [request, controller] of this.pending) if (matches(request)) controller.abort();
+  }
+
+  private async answer(request: Dap.Request, signal: AbortSignal): Promise<void> {
+    const reporter = new ProgressReporter(this, request);
+    const jobs: (() => void | Promise<void>)[] = [];
+    const progress = this.session.showsProgress ? reporter.report : undefined;
+    const task: RequestTask = { signal, progress, afterwards: (job) => void jobs.push(job) };
+    const response = await this.responseTo(request, task);
+    if (jobs.length === 0) reporter.end();
+    if (!this.closed) this.sendResponse(response);
+    try {
+      if (response.success) for (const job of jobs) await job();
+    } catch (error) {
+      this.send("output", { category: "important", output: `${sentenceOf(error)}\n` });
+    }
+    if (jobs.length > 0) reporter.end();
+    this.pending.delete(request);
+    if (request.command === "disconnect") this.shutdown();
+  }
+
+  private async responseTo(request: Dap.Request, task: RequestTask): Promise<Dap.Response> {
+    const response: Dap.Response = new Response(request);
+    try {
+      if (task.signal?.aborted) throw new CancelledError();
+      const command = request.command as Command;
+      const handler = this.session.handlerOf(command);
+      response.body = await handler(checkedArguments(command, request.arguments), task);
+      return response;
+    } catch (error) {
+      return { ...response, ...refusal(error, request.command) };
+    }
+  }
+}
+
+function sentenceOf(error: unknown): string {
+  return error instanceof UserError ? error.message : `Internal error: ${messageOf(error)}`;
+}
+
+/** DAP gives two values of `message` a meaning, so there the sentence is in the body alone. */
+function refusal(error: unknown, command: string): Partial<Dap.ErrorResponse> {
+  const format = sentenceOf(error);
+  let [id, message] = [ErrorId.Refused, format];
+  if (error instanceof CancelledError) [id, message] = [ErrorId.Cancelled, "cancelled"];
+  else if (error instanceof NotStoppedError) [id, message] = [ErrorId.NotStopped, "notStopped"];
+  else if (!(error instanceof UserError)) {
+    id = ErrorId.Internal;
+    console.error(error);
+  }
+  const showUser = command === "launch" || command === "restart";
+  return { success: false, message, body: { error: { id, format, showUser } } };
+}

@@ -1,0 +1,64 @@
+import type { Watchpoint } from "../../../emulator/target";
+
+export const FILTERS = ["capability", "trap", "tag-cleared"] as const;
+export type Filter = (typeof FILTERS)[number];
+
+export type CodeSite =
+  | { readonly kind: "line"; readonly path: string; readonly line: number; column?: number }
+  | { readonly kind: "function"; readonly name: string }
+  | { readonly kind: "instruction"; readonly reference: string; readonly offset: number };
+
+export interface DataSite {
+  readonly kind: "data";
+  /** What `describeData` made of an expression. */
+  readonly dataId: string;
+  readonly on: Watchpoint["on"];
+}
+
+export type Site = CodeSite | DataSite | { readonly kind: "exception"; readonly filter: string };
+
+/** A breakpoint as the user asked for it. */
+export interface Wish {
+  readonly site: Site;
+  readonly condition?: string;
+  readonly hitCondition?: string;
+  readonly logMessage?: string;
+}
+
+export interface Breakpoint extends Wish {
+  readonly id: number;
+}
+
+/** The user's breakpoints. They can be set before an image is loaded, and outlast a restart. */
+export class BreakpointStore {
+  private readonly groups = new Map<string, Breakpoint[]>();
+  private lastId = 0;
+
+  constructor() {
+    const defaults: Filter[] = ["capability", "trap"];
+    this.replace(
+      "exceptions",
+      defaults.map((filter) => ({ site: { kind: "exception", filter } })),
+    );
+  }
+
+  get all(): Breakpoint[] {
+    return [...this.groups.values()].flat();
+  }
+
+  /** A breakpoint that is asked for again stays the same object, and so keeps its count of hits. */
+  replace(group: string, wishes: readonly Wish[]): Breakpoint[] {
+    const old = new Map(this.groups.get(group)?.map((known) => [keyOf(known), known]));
+    const breakpoints = wishes.map((wish) => {
+      const known = old.get(keyOf(wish));
+      old.delete(keyOf(wish));
+      return known ?? { ...wish, id: ++this.lastId };
+    });
+    this.groups.set(group, breakpoints);
+    return breakpoints;
+  }
+}
+
+function keyOf({ site, condition, hitCondition, logMessage }: Wish): string {
+  return JSON.stringify([site, condition, hitCondition, logMessage]);
+}

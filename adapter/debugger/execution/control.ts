@@ -1,0 +1,100 @@
+import type { Target } from "../../../emulator/target";
+import { UserError } from "../../../support/errors";
+import type { Queue } from "../../../support/queue";
+import type { Halt, Monitor, StopKind } from "./monitor";
+import { Runner } from "./runner";
+import { Watch } from "./watch";
+
+export class NotStoppedError extends UserError {
+  constructor() {
+    super("The firmware is running; pause it first.");
+  }
+}
+
+export interface ControlHooks {
+  /** The machine is about to change, so what was read from it no longer holds. */
+  moving(): void;
+  halted(halt: Halt): void | Promise<void>;
+  exited(code: number): void;
+  /** Called between slices of a run, which waits for it. */
+  rest(): Promise<void>;
+  failed(error: unknown): void;
+}
+
+/** Whether the firmware runs, and the only way to set it going or bring it to rest. */
+export class Control {
+  state: "loaded" | "running" | "stopped" | "exited" = "loaded";
+  /** Why it is stopped. */
+  halt: Halt | undefined;
+  /** Those that watch every run, in the order in which their halts win. */
+  readonly monitors: Monitor[] = [];
+  private readonly watch: Watch;
+  private readonly runner: Runner;
+  private goal: Monitor | undefined;
+
+  constructor(
+    target: Target,
+    queue: Queue,
+    private readonly hooks: ControlHooks,
+  ) {
+    this.watch = new Watch(target, "run");
+    this.runner = new Runner(this.watch, queue, {
+      monitors: () => (this.goal ? [...this.monitors, this.goal] : this.monitors),
+      rest: () => hooks.rest(),
+      finished: async (outcome) =>
+        outcome.kind === "halt" ? this.stop(outcome.halt) : this.exit(outcome.code),
+      failed: (error) => {
+        hooks.failed(error);
+        void this.pause();
+      },
+    });
+  }
+
+  /** The checks that the next instruction has been through already. */
+  get past(): StopKind | undefined {
+    return this.watch.past;
+  }
+
+  requireStopped(): void {
+    if (this.state === "running") throw new NotStoppedError();
+  }
+
+  /** Runs until a monitor halts. `goal` is one for this run alone, such as a step. */
+  resume(goal?: Monitor): void {
+    this.requireStopped();
+    this.goal = goal;
+    this.state = "running";
+    this.halt = undefined;
+    this.hooks.moving();
+    this.runner.start();
+  }
+
+  async pause(): Promise<void> {
+    if (this.state === "running") await this.stop({ reason: "pause" });
+  }
+
+  /** Announces a stop that was reached by other means than running. */
+  async arrive(halt: Halt, past: StopKind | undefined): Promise<void> {
+    this.watch.past = past;
+    this.hooks.moving();
+    await this.stop(halt);
+  }
+
+  /** Runs no further, and tells nobody. */
+  abandon(): void {
+    this.runner.stop();
+    this.state = "exited";
+  }
+
+  private async stop(halt: Halt): Promise<void> {
+    this.runner.stop();
+    this.state = "stopped";
+    this.halt = halt;
+    await this.hooks.halted(halt);
+  }
+
+  private exit(code: number): void {
+    this.state = "exited";
+    this.hooks.exited(code);
+  }
+}
