@@ -1,0 +1,112 @@
+import { WORD_SIZE } from "./constants";
+
+/** Debug information that breaks the format. It never leaves `adapter/symbols`. */
+export class DwarfError extends Error {}
+
+const MAX_LEB128_BYTES = 19;
+const LEB128_MORE = 0x80;
+const LEB128_BITS = 0x7f;
+const LEB128_SIGN = 0x40;
+/** Lengths from here up announce the 64-bit format, or are reserved. */
+const RESERVED_LENGTH = 0xfffffff0;
+
+/** Reads little-endian fields one after another, and throws `DwarfError` past the end. */
+export class Cursor {
+  constructor(
+    private readonly data: Buffer,
+    public offset = 0,
+    readonly end = data.length,
+  ) {}
+
+  get done(): boolean {
+    return this.offset >= this.end;
+  }
+
+  /** Moves on, and gives the offset from before. */
+  skip(length: number): number {
+    const start = this.offset;
+    if (!(start >= 0 && length >= 0 && start + length <= this.end)) {
+      throw new DwarfError("data ends too soon");
+    }
+    this.offset += length;
+    return start;
+  }
+
+  u8(): number {
+    return this.data[this.skip(1)]!;
+  }
+
+  u16(): number {
+    return this.data.readUInt16LE(this.skip(2));
+  }
+
+  u32(): number {
+    return this.data.readUInt32LE(this.skip(WORD_SIZE));
+  }
+
+  /** Of one to six bytes. */
+  unsigned(size: number): number {
+    return this.data.readUIntLE(this.skip(size), size);
+  }
+
+  signed(size: number): number {
+    return this.data.readIntLE(this.skip(size), size);
+  }
+
+  u64(): bigint {
+    return this.data.readBigUInt64LE(this.skip(8));
+  }
+
+  uleb(): number {
+    let value = 0;
+    for (let count = 0, scale = 1; count < MAX_LEB128_BYTES; count++, scale *= LEB128_MORE) {
+      const byte = this.u8();
+      value += (byte & LEB128_BITS) * scale;
+      if (byte < LEB128_MORE) return value;
+    }
+    throw new DwarfError("a number has no end");
+  }
+
+  sleb(): number {
+    const first = this.data[this.offset] ?? LEB128_MORE;
+    if (first >= LEB128_MORE) return Number(this.bigLeb(true));
+    return this.u8() - (first & LEB128_SIGN ? LEB128_MORE : 0);
+  }
+
+  bigLeb(signed: boolean): bigint {
+    let value = 0n;
+    for (let bits = 0; bits < MAX_LEB128_BYTES * 7; bits += 7) {
+      const byte = this.u8();
+      value |= BigInt(byte & LEB128_BITS) << BigInt(bits);
+      if (byte < LEB128_MORE) return signed ? BigInt.asIntN(bits + 7, value) : value;
+    }
+    throw new DwarfError("a number has no end");
+  }
+
+  bytes(length: number): Buffer {
+    return this.data.subarray(this.skip(length), this.offset);
+  }
+
+  string(): string {
+    const length = this.data.indexOf(0, this.offset) - this.offset;
+    if (length < 0) throw new DwarfError("a string has no end");
+    return this.data.toString("utf8", this.skip(length + 1), this.offset - 1);
+  }
+
+  /** A cursor over the next `length` bytes, which this one skips. */
+  take(length: number): Cursor {
+    return new Cursor(this.data, this.skip(length), this.offset);
+  }
+
+  /** The same, for a record that starts with its length. */
+  record(): Cursor {
+    const length = this.u32();
+    if (length >= RESERVED_LENGTH) throw new DwarfError("the 64-bit format is not supported");
+    return this.take(length);
+  }
+
+  /** A cursor at another offset, with the same end. */
+  at(offset: number): Cursor {
+    return new Cursor(this.data, offset, this.end);
+  }
+}

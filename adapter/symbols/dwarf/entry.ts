@@ -1,0 +1,110 @@
+import type { Abbreviation } from "./abbreviations";
+import { Attribute, Form } from "./constants";
+import { type RawValue, isAddressIndex, isUnitReference, readForm, skipForm } from "./forms";
+import type { Unit } from "./unit";
+
+export interface AttributeValue {
+  readonly form: number;
+  readonly raw: RawValue;
+}
+
+/** Concrete instance, abstract instance and declaration make three; the rest is slack. */
+const MAX_ORIGINS = 8;
+
+/** A debugging information entry. Its attributes are decoded when they are asked for. */
+export class Entry {
+  /** Set by the unit as it reads on. */
+  firstChild: Entry | undefined;
+  nextSibling: Entry | undefined;
+
+  constructor(
+    readonly unit: Unit,
+    readonly offset: number,
+    private readonly abbreviation: Abbreviation,
+    readonly parent: Entry | undefined,
+  ) {}
+
+  get tag(): number {
+    return this.abbreviation.tag;
+  }
+
+  get children(): Entry[] {
+    const children = [];
+    for (let child = this.firstChild; child; child = child.nextSibling) children.push(child);
+    return children;
+  }
+
+  get name(): string | undefined {
+    return this.holderOf(Attribute.name)?.string(Attribute.name);
+  }
+
+  /** The entry that this one is an instance, or the definition, of. */
+  get origin(): Entry | undefined {
+    return this.reference(Attribute.abstractOrigin) ?? this.reference(Attribute.specification);
+  }
+
+  /** The end of the chain of origins, which lies in the scope that the source gave it. */
+  get declaration(): Entry {
+    return this.lineage().at(-1)!;
+  }
+
+  /** This entry, or the nearest of its origins, that has the attribute. */
+  holderOf(attribute: number): Entry | undefined {
+    return this.has(attribute) ? this : this.lineage().find((entry) => entry.has(attribute));
+  }
+
+  has(attribute: number): boolean {
+    return this.abbreviation.attributes.includes(attribute);
+  }
+
+  value(attribute: number): AttributeValue | undefined {
+    const { attributes, forms, constants } = this.abbreviation;
+    const index = attributes.indexOf(attribute);
+    if (index < 0) return undefined;
+    const cursor = this.unit.cursorAt(this.offset);
+    cursor.uleb();
+    for (let before = 0; before < index; before++) skipForm(cursor, forms[before]!);
+    const form = forms[index]!;
+    return { form, raw: constants[index] ?? readForm(cursor, form) };
+  }
+
+  /** Undefined, too, if the attribute is a reference or an expression. */
+  number(attribute: number): number | undefined {
+    const value = this.value(attribute);
+    if (!value || isUnitReference(value.form)) return undefined;
+    const { raw } = value;
+    return typeof raw === "number" || typeof raw === "bigint" ? Number(raw) : undefined;
+  }
+
+  flag(attribute: number): boolean {
+    return Boolean(this.number(attribute));
+  }
+
+  string(attribute: number): string | undefined {
+    const value = this.value(attribute);
+    return value && this.unit.stringOf(value);
+  }
+
+  address(attribute: number): number | undefined {
+    const value = this.value(attribute);
+    if (typeof value?.raw !== "number") return undefined;
+    if (isAddressIndex(value.form)) return this.unit.addressAt(value.raw);
+    return value.form === Form.addr ? value.raw : undefined;
+  }
+
+  reference(attribute: number): Entry | undefined {
+    const value = this.value(attribute);
+    if (!value) return undefined;
+    const offset = Number(value.raw);
+    if (isUnitReference(value.form)) return this.unit.entryAt(this.unit.offset + offset);
+    return value.form === Form.refAddr ? this.unit.info.entryAt(offset) : undefined;
+  }
+
+  private lineage(): Entry[] {
+    const entries: Entry[] = [this];
+    for (let next = this.origin; next && entries.length < MAX_ORIGINS; next = next.origin) {
+      entries.push(next);
+    }
+    return entries;
+  }
+}

@@ -1,0 +1,260 @@
+import { Attribute, Encoding, WORD_SIZE } from "./constants";
+import { Cursor, DwarfError } from "./cursor";
+import {
+  type Operand,
+  Operation,
+  type Origin,
+  UNARY,
+  applyBinary,
+  isBinary,
+  numberOf,
+} from "./operations";
+import type { Unit } from "./unit";
+
+/** What an expression may ask of a frame. Undefined means that it cannot be known. */
+export interface FrameAccess {
+  readonly cfa: number | undefined;
+  /** A register's address part. */
+  register(index: number): number | undefined;
+  /** Cut short where memory ends. */
+  read(address: number, size: number): Uint8Array;
+}
+
+export type Storage =
+  | { readonly kind: "memory"; readonly address: number }
+  | { readonly kind: "register"; readonly register: number }
+  /** A value that is stored nowhere. If it was computed from a capability, `origin` is where that is. */
+  | { readonly kind: "computed"; readonly value: bigint; readonly origin?: Origin }
+  | { readonly kind: "bytes"; readonly bytes: Uint8Array }
+  | { readonly kind: "missing" };
+
+/** A part of a variable. Without a size, it is all that remains. */
+export type Piece = Storage & { readonly size?: number };
+
+export const MISSING = { kind: "missing" } as const;
+
+const WORD_BITS = WORD_SIZE * 8;
+const WIDE_SIZE = 8;
+/** How many registers or literals have an opcode each. */
+const FAMILY_SIZE = 32;
+/** Expressions can branch backwards. */
+const MAX_OPERATIONS = 2000;
+
+/** Says where a variable is. Damage is reported, and makes it missing. */
+export function evaluateLocation(
+  expression: Buffer,
+  unit: Unit,
+  frame: FrameAccess,
+  frameBase: () => number | undefined = () => undefined,
+): Piece[] {
+  const machine = new ExpressionMachine(new Cursor(expression), unit, frame, frameBase);
+  return unit.info.sections.attempt("info", () => machine.run()) ?? [MISSING];
+}
+
+class ExpressionMachine {
+  private stack: Operand[] = [];
+  private readonly pieces: Piece[] = [];
+  /** Set when the current piece is not simply at the address on top of the stack. */
+  private storage: Storage | undefined;
+
+  constructor(
+    private readonly cursor: Cursor,
+    private readonly unit: Unit,
+    private readonly frame: FrameAccess,
+    private readonly frameBase: () => number | undefined,
+  ) {}
+
+  run(): Piece[] {
+    for (let count = 0; !this.cursor.done; count++) {
+      if (count === MAX_OPERATIONS) throw new DwarfError("an expression does not end");
+      const opcode = this.cursor.u8();
+      const operand = this.load(opcode) ?? this.compute(opcode);
+      if (operand) this.stack.push(operand);
+      else if (!this.describe(opcode) && !this.control(opcode)) return [...this.pieces, MISSING];
+    }
+    return this.pieces.length > 0 ? this.pieces : [this.takeStorage()];
+  }
+
+  /** Operations that bring a new value. */
+  private load(opcode: number): Operand | undefined {
+    const { cursor } = this;
+    if (inFamily(opcode, Operation.lit0)) return word(opcode - Operation.lit0);
+    if (inFamily(opcode, Operation.breg0)) return this.fromRegister(opcode - Operation.breg0);
+    if (opcode >= Operation.const1u && opcode <= Operation.const8s) {
+      return this.fixedConstant(opcode - Operation.const1u);
+    }
+    switch (opcode) {
+      case Operation.addr:
+        return word(cursor.u32());
+      case Operation.addrx:
+      case Operation.constx:
+        return word(this.unit.addressAt(cursor.uleb()));
+      case Operation.constu:
+      case Operation.consts:
+        return constant(cursor.bigLeb(opcode === Operation.consts));
+      case Operation.bregx:
+        return this.fromRegister(cursor.uleb());
+      case Operation.fbreg:
+        return applyBinary(Operation.plus, word(this.frameBase()), word(cursor.sleb()));
+      case Operation.callFrameCfa:
+        return word(this.frame.cfa);
+      case Operation.entryValue:
+      case Operation.gnuEntryValue:
+        cursor.skip(cursor.uleb());
+        return word(undefined);
+      default:
+        return undefined;
+    }
+  }
+
+  /** Operations that make a value from those on the stack. */
+  private compute(opcode: number): Operand | undefined {
+    if (isBinary(opcode)) {
+      const right = this.pop();
+      return applyBinary(opcode, this.pop(), right);
+    }
+    const unary = UNARY[opcode];
+    if (unary) {
+      const operand = this.pop();
+      const value = numberOf(operand);
+      return { ...operand, value: value === undefined ? value : unary(value), origin: undefined };
+    }
+    switch (opcode) {
+      case Operation.plusUconst:
+        return applyBinary(Operation.plus, this.pop(), constant(this.cursor.bigLeb(false)));
+      case Operation.deref:
+        return this.dereference(WORD_SIZE);
+      case Operation.derefSize:
+        return this.dereference(this.cursor.u8());
+      case Operation.convert:
+        return this.convert(this.cursor.uleb());
+      case Operation.dup:
+        return this.peek(0);
+      case Operation.over:
+        return this.peek(1);
+      case Operation.pick:
+        return this.peek(this.cursor.u8());
+      default:
+        return undefined;
+    }
+  }
+
+  /** Operations that say what kind of place a piece is in. */
+  private describe(opcode: number): boolean {
+    const { cursor } = this;
+    if (inFamily(opcode, Operation.reg0)) {
+      this.storage = { kind: "register", register: opcode - Operation.reg0 };
+    } else if (opcode === Operation.regx) {
+      this.storage = { kind: "register", register: cursor.uleb() };
+    } else if (opcode === Operation.implicitValue) {
+      this.storage = { kind: "bytes", bytes: cursor.bytes(cursor.uleb()) };
+    } else if (opcode === Operation.stackValue) {
+      const { value, origin } = this.pop();
+      this.storage = value === undefined ? MISSING : { kind: "computed", value, origin };
+    } else if (opcode === Operation.implicitPointer) {
+      cursor.skip(WORD_SIZE);
+      cursor.sleb();
+      this.storage = MISSING;
+    } else if (opcode === Operation.piece) {
+      this.pieces.push({ ...this.takeStorage(), size: cursor.uleb() });
+    } else if (opcode === Operation.bitPiece) {
+      const [bits, offset] = [cursor.uleb(), cursor.uleb()];
+      if (bits % 8 !== 0) return false;
+      const storage = this.takeStorage();
+      this.pieces.push({ ...(offset === 0 ? storage : MISSING), size: bits / 8 });
+    } else return false;
+    return true;
+  }
+
+  private control(opcode: number): boolean {
+    const { cursor } = this;
+    if (opcode === Operation.drop) this.pop();
+    else if (opcode === Operation.swap) this.stack.push(this.pop(), this.pop());
+    else if (opcode === Operation.rot) {
+      const [first, second, third] = [this.pop(), this.pop(), this.pop()];
+      this.stack.push(first, third, second);
+    } else if (opcode === Operation.skip || opcode === Operation.bra) {
+      const distance = cursor.signed(2);
+      const condition = opcode === Operation.skip ? 1n : this.pop().value;
+      if (condition === undefined) return false;
+      if (condition !== 0n) cursor.offset += distance;
+    } else return opcode === Operation.nop;
+    return true;
+  }
+
+  private takeStorage(): Storage {
+    const address = addressOf(this.stack.at(-1));
+    const storage = this.storage ?? (address === undefined ? MISSING : { kind: "memory", address });
+    this.storage = undefined;
+    this.stack = [];
+    return storage;
+  }
+
+  /** `const1u`, `const1s`, `const2u` and so on have consecutive opcodes. */
+  private fixedConstant(index: number): Operand {
+    const size = 1 << (index >> 1);
+    const value = littleEndian(this.cursor.bytes(size));
+    return constant(index & 1 ? BigInt.asIntN(size * 8, value) : value);
+  }
+
+  private fromRegister(register: number): Operand {
+    const base = { ...word(this.frame.register(register)), origin: { register } };
+    return applyBinary(Operation.plus, base, word(this.cursor.sleb()));
+  }
+
+  /** The compiler loads a spilled capability with a size of eight; its value is its address. */
+  private dereference(size: number): Operand {
+    const address = addressOf(this.pop());
+    if (address === undefined || size > WIDE_SIZE) return word(undefined);
+    const bytes = this.frame.read(address, size);
+    if (bytes.length < size) return word(undefined);
+    const origin = size >= WORD_SIZE ? { address } : undefined;
+    return { value: littleEndian(bytes), bits: Math.max(WORD_BITS, size * 8), origin };
+  }
+
+  private convert(typeOffset: number): Operand {
+    const value = numberOf(this.pop());
+    const type = typeOffset === 0 ? undefined : this.unit.entryAt(this.unit.offset + typeOffset);
+    const bits = Math.min(type?.number(Attribute.byteSize) || WORD_SIZE, 2 * WIDE_SIZE) * 8;
+    const encoding = type?.number(Attribute.encoding) ?? Encoding.signed;
+    if (bits < 0 || encoding === Encoding.float) return word(undefined);
+    const isUnsigned = encoding !== Encoding.signed && encoding !== Encoding.signedChar;
+    return { value: numberOf({ value, bits, isUnsigned }), bits, isUnsigned };
+  }
+
+  private peek(depth: number): Operand {
+    const operand = this.stack.at(-1 - depth);
+    if (!operand) throw new DwarfError("an expression lacks an operand");
+    return operand;
+  }
+
+  private pop(): Operand {
+    const operand = this.peek(0);
+    this.stack.pop();
+    return operand;
+  }
+}
+
+const inFamily = (opcode: number, first: number) => opcode >= first && opcode < first + FAMILY_SIZE;
+
+const word = (value: number | undefined): Operand => ({
+  value: value === undefined ? undefined : BigInt(value),
+  bits: WORD_BITS,
+});
+
+/** The compiler gives 64-bit variables their constants whole, though the stack is 32 bits wide. */
+function constant(value: bigint): Operand {
+  const fits =
+    value === BigInt.asUintN(WORD_BITS, value) || value === BigInt.asIntN(WORD_BITS, value);
+  return { value, bits: fits ? WORD_BITS : WIDE_SIZE * 8 };
+}
+
+function addressOf(operand: Operand | undefined): number | undefined {
+  return operand?.value === undefined
+    ? undefined
+    : Number(BigInt.asUintN(WORD_BITS, operand.value));
+}
+
+export function littleEndian(bytes: Uint8Array): bigint {
+  return bytes.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
+}

@@ -1,0 +1,54 @@
+import type { AddressRange } from "../../../support/range";
+import { RangeIndex, partitionPoint } from "../range-index";
+import { Attribute } from "./constants";
+import type { Entry } from "./entry";
+import { rangesOf } from "./lists";
+import type { DwarfSections } from "./sections";
+import { Unit } from "./unit";
+
+/** The units of `.debug_info`. A damaged unit is left out, and costs only itself. */
+export class DebugInfo {
+  private list: Unit[] | undefined;
+  private index: RangeIndex<AddressRange & { unit: Unit }> | undefined;
+
+  constructor(readonly sections: DwarfSections) {}
+
+  get units(): readonly Unit[] {
+    if (!this.list) {
+      const list = (this.list = []);
+      this.sections.attempt("info", () => this.readUnits(list));
+    }
+    return this.list;
+  }
+
+  unitAt(address: number): Unit | undefined {
+    return this.extents.at(address)?.unit;
+  }
+
+  unitsOverlapping(range: AddressRange): Unit[] {
+    return [...new Set(this.extents.overlapping(range).map(({ unit }) => unit))];
+  }
+
+  entryAt(offset: number): Entry | undefined {
+    const { units } = this;
+    return units[partitionPoint(units, (unit) => unit.offset > offset) - 1]?.entryAt(offset);
+  }
+
+  private get extents(): RangeIndex<AddressRange & { unit: Unit }> {
+    return (this.index ??= new RangeIndex(
+      this.units.flatMap((unit) => rangesOf(unit.root).map((range) => ({ ...range, unit }))),
+    ));
+  }
+
+  private readUnits(units: Unit[]): void {
+    for (const cursor = this.sections.cursor("info"); !cursor.done;) {
+      const offset = cursor.offset;
+      const body = cursor.record();
+      if (body.done) return this.sections.report("a unit is empty in .debug_info");
+      const unit = this.sections.attempt("info", () => new Unit(this, offset, body));
+      if (unit) units.push(unit);
+      if (unit?.root.has(Attribute.gnuSplitName))
+        this.sections.report("it is split into .dwo files");
+    }
+  }
+}

@@ -1,0 +1,103 @@
+import path from "node:path";
+import { Attribute } from "./constants";
+import { type Cursor, DwarfError } from "./cursor";
+import { readForm } from "./forms";
+import type { Unit } from "./unit";
+
+/** The header of a unit's table in `.debug_line`. */
+export interface LineHeader {
+  /** Normalised paths, by the numbers that rows and entries use. */
+  readonly files: readonly (string | undefined)[];
+  readonly instructionLength: number;
+  readonly defaultIsStatement: boolean;
+  readonly lineBase: number;
+  readonly lineRange: number;
+  /** How many operands each standard opcode has, from opcode 1 on. */
+  readonly operandCounts: Uint8Array;
+  readonly program: Cursor;
+}
+
+interface NamedItem {
+  name: string;
+  directory: number;
+}
+
+const Content = { path: 1, directory: 2 } as const;
+const WINDOWS_ROOT = /^([a-z]:[\\/]|\\\\)/i;
+const MAX_PATH_LENGTH = 4096;
+
+export function readLineHeader(unit: Unit): LineHeader | undefined {
+  const offset = unit.root.number(Attribute.lineTable);
+  if (offset === undefined) return undefined;
+  const { sections } = unit.info;
+  const program = sections.cursor("line", offset).record();
+  sections.charge("line", program.end - offset);
+  const version = program.u16();
+  if (version < 2 || version > 5) throw new DwarfError(`version ${version} is not supported`);
+  if (version >= 5) program.skip(2); // The sizes of an address and of a segment selector.
+  const header = program.record();
+  const instructionLength = header.u8();
+  if (version >= 4) header.skip(1); // Operations per instruction, for VLIW machines.
+  const defaultIsStatement = header.u8() !== 0;
+  const lineBase = header.signed(1);
+  const lineRange = header.u8();
+  if (lineRange === 0) throw new DwarfError("a line range is zero");
+  const operandCounts = header.bytes(header.u8() - 1);
+  const files = version >= 5 ? readFiles(header, unit) : readOldFiles(header, unit);
+  return {
+    files,
+    instructionLength,
+    defaultIsStatement,
+    lineBase,
+    lineRange,
+    operandCounts,
+    program,
+  };
+}
+
+function readOldFiles(cursor: Cursor, unit: Unit): (string | undefined)[] {
+  const root = unit.root.string(Attribute.compilationDirectory) ?? "";
+  const directories = [""];
+  for (let name = cursor.string(); name; name = cursor.string()) directories.push(name);
+  const files: (string | undefined)[] = [undefined];
+  for (let name = cursor.string(); name; name = cursor.string()) {
+    files.push(joinPath(root, directories[cursor.uleb()] ?? "", name));
+    cursor.uleb(); // Modification time.
+    cursor.uleb(); // Length.
+  }
+  return files;
+}
+
+function readFiles(cursor: Cursor, unit: Unit): string[] {
+  const [root = "", ...others] = readItems(cursor, unit).map(({ name }) => name);
+  return readItems(cursor, unit).map(({ name, directory }) =>
+    joinPath(root, others[directory - 1] ?? "", name),
+  );
+}
+
+function readItems(cursor: Cursor, unit: Unit): NamedItem[] {
+  const fields = Array.from({ length: cursor.u8() }, () => [cursor.uleb(), cursor.uleb()] as const);
+  const items: NamedItem[] = [];
+  for (let left = cursor.uleb(); left > 0; left--) {
+    const start = cursor.offset;
+    const item = { name: "", directory: 0 };
+    for (const [content, form] of fields) {
+      const raw = readForm(cursor, form);
+      if (content === Content.path) item.name = unit.stringOf({ form, raw }) ?? "";
+      if (content === Content.directory) item.directory = Number(raw);
+    }
+    if (cursor.offset === start) throw new DwarfError("a file has no name");
+    items.push(item);
+  }
+  return items;
+}
+
+/** Joins from the last absolute part on. A Windows path gets forward slashes. */
+function joinPath(...parts: string[]): string {
+  const isAbsolute = (part: string) => part.startsWith("/") || WINDOWS_ROOT.test(part);
+  const used = parts.slice(Math.max(0, parts.findLastIndex(isAbsolute))).filter(Boolean);
+  if (used.some(({ length }) => length > MAX_PATH_LENGTH))
+    throw new DwarfError("a path is too long");
+  if (!WINDOWS_ROOT.test(used[0] ?? "")) return path.posix.join(...used);
+  return path.win32.join(...used).replaceAll("\\", "/");
+}

@@ -1,0 +1,139 @@
+import { partitionPoint } from "../range-index";
+import { Abbreviations } from "./abbreviations";
+import { Attribute, Form, WORD_SIZE } from "./constants";
+import { type Cursor, DwarfError } from "./cursor";
+import { type AttributeValue, Entry } from "./entry";
+import { isStringIndex, skipForm } from "./forms";
+import type { DebugInfo } from "./info";
+import { type LineHeader, readLineHeader } from "./line-header";
+import type { SectionName } from "./sections";
+
+export const MAX_NESTING = 256;
+
+const OLDEST_VERSION = 3;
+const NEWEST_VERSION = 5;
+const UnitType = { compile: 1, partial: 3 } as const;
+
+/** One compilation unit of `.debug_info`. Only its first entry is read until more is asked for. */
+export class Unit {
+  readonly version: number;
+  /** Its children appear once `entries` has been read. */
+  readonly root: Entry;
+  private readonly abbreviations: Abbreviations;
+  private readonly afterRoot: number;
+  private all: Entry[] | undefined;
+  private header: { value: LineHeader | undefined } | undefined;
+
+  /** `body` follows the unit's length. Throws `DwarfError` if the header is unusable. */
+  constructor(
+    readonly info: DebugInfo,
+    readonly offset: number,
+    private readonly body: Cursor,
+  ) {
+    this.version = body.u16();
+    this.abbreviations = new Abbreviations(info.sections, readHeader(body, this.version));
+    const root = this.readEntry(body, undefined);
+    if (!root) throw new DwarfError("a unit is empty");
+    this.root = root.entry;
+    this.afterRoot = body.offset;
+  }
+
+  /** All the entries, in order of offset; as many as could be read, if the unit is damaged. */
+  get entries(): readonly Entry[] {
+    if (!this.all) {
+      const all = (this.all = [this.root]);
+      this.info.sections.attempt("info", () => this.readTree(all));
+    }
+    return this.all;
+  }
+
+  get lineHeader(): LineHeader | undefined {
+    this.header ??= { value: this.info.sections.attempt("line", () => readLineHeader(this)) };
+    return this.header.value;
+  }
+
+  entryAt(offset: number): Entry | undefined {
+    const { entries } = this;
+    const found = entries[partitionPoint(entries, (entry) => entry.offset >= offset)];
+    if (found?.offset === offset) return found;
+    this.info.sections.report("a reference leads nowhere in .debug_info");
+    return undefined;
+  }
+
+  cursorAt(offset: number): Cursor {
+    return this.body.at(offset);
+  }
+
+  stringOf({ form, raw }: AttributeValue): string | undefined {
+    if (typeof raw === "string") return raw;
+    if (typeof raw !== "number") return undefined;
+    const { sections } = this.info;
+    if (form === Form.strp) return sections.string("str", raw);
+    if (form === Form.lineStrp) return sections.string("line_str", raw);
+    if (!isStringIndex(form)) return undefined;
+    const offset = this.tableWord("str_offsets", Attribute.stringOffsetsBase, raw);
+    return offset === undefined ? undefined : sections.string("str", offset);
+  }
+
+  addressAt(index: number): number | undefined {
+    return this.tableWord("addr", Attribute.addressBase, index);
+  }
+
+  /** A word of one of DWARF 5's tables, whose start an attribute of the root gives. */
+  tableWord(section: SectionName, base: number, index: number): number | undefined {
+    const { sections } = this.info;
+    const offset = (this.root.number(base) ?? NaN) + index * WORD_SIZE;
+    return sections.attempt(section, () => sections.cursor(section, offset).u32());
+  }
+
+  private readTree(all: Entry[]): void {
+    const cursor = this.cursorAt(this.afterRoot);
+    let parent: Entry | undefined = this.root;
+    let previous: Entry | undefined;
+    for (let depth = 0; parent && !cursor.done;) {
+      const read = this.readEntry(cursor, parent);
+      if (!read) {
+        previous = parent;
+        parent = parent.parent;
+        depth--;
+        continue;
+      }
+      all.push(read.entry);
+      if (previous) previous.nextSibling = read.entry;
+      else parent.firstChild = read.entry;
+      previous = read.hasChildren ? undefined : read.entry;
+      if (!read.hasChildren) continue;
+      if (++depth > MAX_NESTING) throw new DwarfError("entries nest too deeply");
+      parent = read.entry;
+    }
+  }
+
+  /** Undefined for the null entry that ends a list of children. */
+  private readEntry(
+    cursor: Cursor,
+    parent: Entry | undefined,
+  ): { entry: Entry; hasChildren: boolean } | undefined {
+    const offset = cursor.offset;
+    const code = cursor.uleb();
+    if (code === 0) return undefined;
+    const abbreviation = this.abbreviations.get(code);
+    if (abbreviation.size !== undefined) cursor.skip(abbreviation.size);
+    else for (const form of abbreviation.forms) skipForm(cursor, form);
+    const entry = new Entry(this, offset, abbreviation, parent);
+    return { entry, hasChildren: abbreviation.hasChildren };
+  }
+}
+
+/** Reads what follows the version, and gives the offset of the abbreviations. */
+function readHeader(cursor: Cursor, version: number): number {
+  if (version < OLDEST_VERSION || version > NEWEST_VERSION) {
+    throw new DwarfError(`version ${version} is not supported`);
+  }
+  const early = version < 5 ? cursor.u32() : undefined;
+  const type = version < 5 ? UnitType.compile : cursor.u8();
+  if (type !== UnitType.compile && type !== UnitType.partial) {
+    throw new DwarfError("split and type units are not supported");
+  }
+  if (cursor.u8() !== WORD_SIZE) throw new DwarfError("addresses are not 32 bits wide");
+  return early ?? cursor.u32();
+}

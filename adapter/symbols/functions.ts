@@ -1,0 +1,197 @@
+import { remember } from "../../support/collections";
+import { type AddressRange, contains } from "../../support/range";
+import { Attribute, Tag } from "./dwarf/constants";
+import type { Entry } from "./dwarf/entry";
+import type { DebugInfo } from "./dwarf/info";
+import { rangesOf } from "./dwarf/lists";
+import type { Unit } from "./dwarf/unit";
+import { displayName, scopesOf } from "./qualified-names";
+import { RangeIndex } from "./range-index";
+import type { TypeReader } from "./type-reader";
+import type { Type } from "./types";
+import { type Position, Variable, declarationOf, hasFixedLocation } from "./variables";
+
+/** A call instruction that the compiler recorded. */
+export interface CallSite {
+  /** The address after the call; for a tail call in DWARF 5, that of the jump itself. */
+  readonly pc: number;
+  readonly isTailCall: boolean;
+  /** Undefined for a call through a pointer. */
+  readonly callee: string | undefined;
+}
+
+/** The code of a function: its own body, or one copy inlined into another. Compare by identity. */
+export class FunctionScope {
+  readonly ranges: readonly AddressRange[];
+  private inlined: FunctionScope[] | undefined;
+  private shown: string | undefined;
+
+  constructor(
+    private readonly die: Entry,
+    private readonly functions: Functions,
+  ) {
+    this.ranges = functions.rangesOf(die);
+  }
+
+  /** Qualified, as a stack shows it. */
+  get name(): string {
+    return (this.shown ??= displayName(this.die, this.simpleName));
+  }
+
+  get simpleName(): string {
+    return this.die.name ?? this.linkageName ?? "(unnamed)";
+  }
+
+  get linkageName(): string | undefined {
+    return this.die.holderOf(Attribute.linkageName)?.string(Attribute.linkageName);
+  }
+
+  /** The scopes in which names are looked up from here, outermost first and ending with its own. */
+  get path(): string[] {
+    return [...scopesOf(this.die).map(({ name }) => name), this.simpleName];
+  }
+
+  /** The first instruction. */
+  get entry(): number {
+    return this.die.address(Attribute.entryPc) ?? this.ranges[0]?.start ?? 0;
+  }
+
+  get isInlined(): boolean {
+    return this.die.tag === Tag.inlinedCall;
+  }
+
+  /** What this copy was inlined into. */
+  get parent(): FunctionScope | undefined {
+    let outer = this.isInlined ? this.die.parent : undefined;
+    while (outer?.tag === Tag.block) outer = outer.parent;
+    return outer && isFunction(outer) ? this.functions.scopeOf(outer) : undefined;
+  }
+
+  /** Where `parent` calls this copy. */
+  get callSite(): Position | undefined {
+    const { die } = this;
+    const file = die.unit.lineHeader?.files[die.number(Attribute.callFile) ?? -1];
+    if (!file) return undefined;
+    const column = die.number(Attribute.callColumn) || undefined;
+    return { file, line: die.number(Attribute.callLine) ?? 0, column };
+  }
+
+  get declaration(): Position | undefined {
+    return declarationOf(this.die);
+  }
+
+  get type(): Type {
+    return this.functions.types.read(this.die.declaration);
+  }
+
+  get returnType(): Type {
+    return this.functions.types.typeOf(this.die);
+  }
+
+  /** The calls inlined directly into this one. */
+  get inlinedCalls(): readonly FunctionScope[] {
+    return (this.inlined ??= withinBlocks(this.die)
+      .filter(({ tag }) => tag === Tag.inlinedCall)
+      .map((entry) => this.functions.scopeOf(entry))
+      .filter(({ ranges }) => ranges.length > 0));
+  }
+
+  /** The real calls that a function's body makes, those in its inlined calls included. */
+  get calls(): CallSite[] {
+    return withinBlocks(this.die).flatMap(callSiteOf);
+  }
+
+  contains(pc: number): boolean {
+    return this.ranges.some((range) => contains(range, pc));
+  }
+
+  /** The parameters and locals in scope at `pc`, those of the outermost block first. */
+  variablesAt(pc: number): Variable[] {
+    const entries: Entry[] = [];
+    const blocks = [this.die];
+    for (const block of blocks) {
+      for (const entry of variablesOf(block)) entries.push(entry);
+      for (const child of block.children) {
+        if (child.tag === Tag.block && this.covers(child, pc)) blocks.push(child);
+      }
+    }
+    return entries.map((entry) => new Variable(entry, this.functions.types));
+  }
+
+  private covers(block: Entry, pc: number): boolean {
+    if (!block.has(Attribute.lowPc) && !block.has(Attribute.ranges)) return true;
+    return this.functions.rangesOf(block).some((range) => contains(range, pc));
+  }
+}
+
+const isFunction = ({ tag }: Entry) => tag === Tag.function || tag === Tag.inlinedCall;
+const isVariable = ({ tag }: Entry) => tag === Tag.variable || tag === Tag.parameter;
+
+function withinBlocks(entry: Entry): Entry[] {
+  return entry.children.flatMap((child) => (child.tag === Tag.block ? withinBlocks(child) : child));
+}
+
+/** An instance leaves out what was optimised away, and its statics: its origin lists them all. */
+function variablesOf(block: Entry): Entry[] {
+  const declared = (entry: Entry) =>
+    entry.children
+      .flatMap((child) => (child.tag === Tag.parameterPack ? child.children : child))
+      .filter(isVariable);
+  const own = declared(block);
+  const origin = block.reference(Attribute.abstractOrigin);
+  if (!origin)
+    return own.filter((entry) => !entry.has(Attribute.declaration) || hasFixedLocation(entry));
+  const instances = new Map(own.map((entry) => [entry.reference(Attribute.abstractOrigin), entry]));
+  return [...new Set([...declared(origin).map((entry) => instances.get(entry) ?? entry), ...own])];
+}
+
+function callSiteOf(entry: Entry): CallSite[] {
+  if (entry.tag === Tag.inlinedCall) return withinBlocks(entry).flatMap(callSiteOf);
+  if (entry.tag !== Tag.callSite && entry.tag !== Tag.gnuCallSite) return [];
+  const pc =
+    entry.address(Attribute.callReturnPc) ??
+    entry.address(Attribute.lowPc) ??
+    entry.address(Attribute.callPc);
+  if (pc === undefined) return [];
+  const target = entry.reference(Attribute.callOrigin) ?? entry.origin;
+  const isTailCall = entry.flag(Attribute.tailCall) || entry.flag(Attribute.gnuTailCall);
+  return [{ pc, isTailCall, callee: target?.name && displayName(target, target.name) }];
+}
+
+/** Finds functions by address. */
+export class Functions {
+  private readonly scopes = new Map<Entry, FunctionScope>();
+  private readonly ranges = new Map<Entry, AddressRange[]>();
+  private readonly indexes = new Map<Unit, RangeIndex<AddressRange & { entry: Entry }>>();
+
+  constructor(
+    private readonly info: DebugInfo,
+    readonly types: TypeReader,
+  ) {}
+
+  at(pc: number): FunctionScope | undefined {
+    const unit = this.info.unitAt(pc);
+    const found = unit && this.indexOf(unit).at(pc);
+    return found && this.scopeOf(found.entry);
+  }
+
+  scopeOf(entry: Entry): FunctionScope {
+    return remember(this.scopes, entry, () => new FunctionScope(entry, this));
+  }
+
+  rangesOf(entry: Entry): readonly AddressRange[] {
+    return remember(this.ranges, entry, () => rangesOf(entry));
+  }
+
+  private indexOf(unit: Unit): RangeIndex<AddressRange & { entry: Entry }> {
+    return remember(this.indexes, unit, () => {
+      const bodies = unit.entries.filter(
+        (entry) =>
+          entry.tag === Tag.function && (entry.has(Attribute.lowPc) || entry.has(Attribute.ranges)),
+      );
+      return new RangeIndex(
+        bodies.flatMap((entry) => this.rangesOf(entry).map((range) => ({ ...range, entry }))),
+      );
+    });
+  }
+}

@@ -1,0 +1,81 @@
+import { Attribute, Tag } from "./dwarf/constants";
+import type { Entry } from "./dwarf/entry";
+
+/** One component of a qualified name. */
+export interface NamePart {
+  readonly name: string;
+  /** Whether it is a namespace, whose members `using` can bring into other scopes. */
+  readonly isNamespace: boolean;
+}
+
+const MAX_PARTS = 32;
+/** Longer lists of template arguments are shown as `<...>`. */
+const MAX_ARGUMENTS_LENGTH = 48;
+const RECORD_TAGS: readonly number[] = [Tag.structure, Tag.class, Tag.union];
+const OPERATOR = /^operator\s*(<=>|<<=?|>>=?|->\*?|[<>]=?)?/;
+
+export const isRecord = (entry: Entry): boolean => RECORD_TAGS.includes(entry.tag);
+
+/** Whether it is the class of a lambda, which the compiler marks only by giving it no name. */
+export function isClosure(entry: Entry): boolean {
+  return entry.tag === Tag.class && !entry.has(Attribute.name);
+}
+
+/** The scopes around an entry, outermost first, without those that a programmer need not write. */
+export function scopesOf(entry: Entry): NamePart[] {
+  const parts: NamePart[] = [];
+  let scope = entry.declaration.parent;
+  for (let left = MAX_PARTS; scope?.parent && left > 0; left--) {
+    const name = scopeName(scope);
+    if (name) parts.unshift({ name, isNamespace: scope.tag === Tag.namespace });
+    scope = scope.declaration.parent;
+  }
+  return parts;
+}
+
+function scopeName(scope: Entry): string | undefined {
+  if (isClosure(scope)) return "(lambda)";
+  if (scope.tag === Tag.namespace && scope.flag(Attribute.exportSymbols)) return undefined;
+  if (scope.tag === Tag.enumeration && !scope.flag(Attribute.enumClass)) return undefined;
+  return scope.name;
+}
+
+/** A name as it is shown: qualified, and with long template arguments left out. */
+export function displayName(entry: Entry, name: string): string {
+  return [...scopesOf(entry).map((part) => part.name), name].map(abbreviate).join("::");
+}
+
+export function abbreviate(name: string): string {
+  const stem = withoutArguments(name);
+  if (stem === name) return name;
+  const tidy = name.replace(/\(anonymous namespace\)::|(?<=std::)__\w+::|(?<=>) (?=>)/g, "");
+  return tidy.length - stem.length > MAX_ARGUMENTS_LENGTH ? `${stem}<...>` : tidy;
+}
+
+/** `vector` for `vector<int>`, and `operator<` for `operator<<int>`. */
+export function withoutArguments(name: string): string {
+  if (!name.endsWith(">")) return name;
+  const start = name.indexOf("<", OPERATOR.exec(name)?.[0].length ?? 0);
+  return start > 0 ? name.slice(0, start).trimEnd() : name;
+}
+
+/** Splits at each `::` that is outside brackets. */
+export function splitName(name: string): string[] {
+  const parts = [""];
+  let depth = 0;
+  for (const token of name.split(/(::|[<>()])/)) {
+    if (token === "<" || token === "(") depth++;
+    if (token === ">" || token === ")") depth--;
+    if (token === "::" && depth === 0) parts.push("");
+    else parts[parts.length - 1] += token;
+  }
+  return parts.map((part) => part.trim()).filter((part) => part !== "(anonymous namespace)");
+}
+
+/** Whether what a user wrote names a component; template arguments may be left out. */
+export function partMatches(written: string, name: string): boolean {
+  const compact = (text: string) =>
+    text.replace(/\(anonymous namespace\)::|__\d::|\s|(?<=\d)[UL]+/g, "");
+  const stem = withoutArguments(name);
+  return written === stem || written === `${stem}<...>` || compact(written) === compact(name);
+}

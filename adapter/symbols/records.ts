@@ -1,0 +1,103 @@
+import { Attribute, Tag } from "./dwarf/constants";
+import type { Entry } from "./dwarf/entry";
+import { displayName, isClosure, isRecord, scopesOf, withoutArguments } from "./qualified-names";
+import type { TypeReader } from "./type-reader";
+import { type Member, type RecordType, type Type, sizeOf } from "./types";
+
+/** A structure, class or union. One that its unit only declares is looked for in the others. */
+export class DwarfRecord implements RecordType {
+  readonly kind = "record";
+  private found: Entry | undefined;
+  private list: Member[] | undefined;
+  private stem: string | undefined;
+
+  constructor(
+    private readonly entry: Entry,
+    private readonly types: TypeReader,
+  ) {}
+
+  get name(): string {
+    if (this.isClosure) return "(lambda)";
+    const { name } = this.entry;
+    return name
+      ? displayName(this.entry, name)
+      : `(anonymous ${this.isUnion ? "union" : "struct"})`;
+  }
+
+  get template(): string {
+    return (this.stem ??= this.path.map(withoutArguments).join("::"));
+  }
+
+  get isUnion(): boolean {
+    return this.entry.tag === Tag.union;
+  }
+
+  get isClosure(): boolean {
+    return isClosure(this.entry);
+  }
+
+  get size(): number | undefined {
+    const size = (this.entry.has(Attribute.byteSize) ? this.entry : this.definition).number(
+      Attribute.byteSize,
+    );
+    return size !== undefined && size >= 0 ? size : undefined;
+  }
+
+  get members(): readonly Member[] {
+    return (this.list ??= this.definition.children
+      .filter(isStored)
+      .map((child) => this.member(child)));
+  }
+
+  get templateArguments(): (Type | bigint)[] {
+    return this.definition.children.flatMap<Type | bigint>((child) => {
+      if (child.tag === Tag.templateType) return this.types.typeOf(child);
+      return child.tag === Tag.templateValue
+        ? BigInt(child.number(Attribute.constantValue) ?? 0)
+        : [];
+    });
+  }
+
+  private get path(): string[] {
+    return [...scopesOf(this.entry).map(({ name }) => name), this.entry.name ?? ""];
+  }
+
+  private get definition(): Entry {
+    if (!this.entry.has(Attribute.declaration)) return this.entry;
+    this.found ??=
+      this.types.names.matching("type", `::${this.path.join("::")}`).find(isRecord) ?? this.entry;
+    return this.found;
+  }
+
+  private member(entry: Entry): Member {
+    const type = this.types.typeOf(entry);
+    const isBase = entry.tag === Tag.inheritance;
+    const offset = entry.has(Attribute.memberLocation) ? entry.number(Attribute.memberLocation) : 0;
+    const member = { name: isBase ? undefined : entry.name || undefined, type, offset, isBase };
+    const size = entry.number(Attribute.bitSize);
+    if (size === undefined || offset === undefined) return member;
+    const first = offset * 8 + firstBit(entry, type, size);
+    if (!(first >= 0 && size > 0 && size <= MAX_BIT_FIELD)) return { ...member, offset: undefined };
+    return { ...member, offset: Math.floor(first / 8), bits: { offset: first % 8, size } };
+  }
+}
+
+const MAX_BIT_FIELD = 128;
+
+/** Static members are declarations. */
+function isStored(entry: Entry): boolean {
+  return (
+    entry.tag === Tag.inheritance || (entry.tag === Tag.member && !entry.has(Attribute.declaration))
+  );
+}
+
+/** The older attribute counts from the most significant bit of the field's storage unit. */
+function firstBit(entry: Entry, type: Type, size: number): number {
+  const fromTop = entry.value(Attribute.bitOffset)?.raw;
+  if (fromTop === undefined) return entry.number(Attribute.dataBitOffset) ?? 0;
+  const storage = entry.number(Attribute.byteSize) ?? sizeOf(type) ?? 0;
+  // It is negative for a field of a packed structure that runs over the end of its unit.
+  return (
+    storage * 8 - Number(typeof fromTop === "bigint" ? BigInt.asIntN(64, fromTop) : fromTop) - size
+  );
+}

@@ -1,0 +1,124 @@
+import { Attribute, Tag } from "./dwarf/constants";
+import { Cursor } from "./dwarf/cursor";
+import type { Entry } from "./dwarf/entry";
+import { type FrameAccess, MISSING, type Piece, evaluateLocation } from "./dwarf/expression";
+import { expressionAt } from "./dwarf/lists";
+import { Operation } from "./dwarf/operations";
+import { displayName } from "./qualified-names";
+import type { TypeReader } from "./type-reader";
+import type { Type } from "./types";
+
+/** A place in a source file, with the path that the compiler saw. */
+export interface Position {
+  readonly file: string;
+  /** 0 for code that belongs to no line. */
+  readonly line: number;
+  readonly column?: number;
+}
+
+const NO_FRAME: FrameAccess = {
+  cfa: undefined,
+  register: () => undefined,
+  read: () => Uint8Array.of(),
+};
+
+/** A parameter, a local or global variable, or a named constant. */
+export class Variable {
+  constructor(
+    private readonly entry: Entry,
+    private readonly types: TypeReader,
+  ) {}
+
+  /** Empty for a parameter that has none. */
+  get name(): string {
+    return this.entry.name ?? "";
+  }
+
+  get qualifiedName(): string {
+    return displayName(this.entry, this.name);
+  }
+
+  get type(): Type {
+    const { tag, parent } = this.entry;
+    return tag === Tag.enumerator && parent
+      ? this.types.read(parent)
+      : this.types.typeOf(this.entry);
+  }
+
+  get isParameter(): boolean {
+    return this.entry.tag === Tag.parameter;
+  }
+
+  /** Whether the compiler made it up, as it does `this`. */
+  get isArtificial(): boolean {
+    return this.entry.holderOf(Attribute.artificial) !== undefined;
+  }
+
+  get declaration(): Position | undefined {
+    return declarationOf(this.entry);
+  }
+
+  /** The address of a variable with static storage. */
+  get address(): number | undefined {
+    if (!hasFixedLocation(this.entry)) return undefined;
+    const [first, ...others] = this.locate(0, NO_FRAME);
+    return first?.kind === "memory" && others.length === 0 ? first.address : undefined;
+  }
+
+  /** Whether the image has its value at all, whatever code is running. */
+  get isKept(): boolean {
+    const isConstant = this.entry.holderOf(Attribute.constantValue) !== undefined;
+    return isConstant || (this.entry.has(Attribute.location) && !this.isDiscarded);
+  }
+
+  /** Where the variable is when execution stands at `pc`. */
+  locate(pc: number, frame: FrameAccess): Piece[] {
+    const { entry } = this;
+    const expression = expressionAt(entry, Attribute.location, pc);
+    if (!expression) return [constantOf(entry)];
+    if (this.isDiscarded) return [MISSING];
+    return evaluateLocation(expression, entry.unit, frame, () => frameBase(entry, pc, frame));
+  }
+
+  private get isDiscarded(): boolean {
+    const address = fixedAddress(this.entry);
+    return address !== undefined && !this.entry.unit.info.sections.isLive(address);
+  }
+}
+
+export const hasFixedLocation = (entry: Entry): boolean => fixedAddress(entry) !== undefined;
+
+/** The address with which the location of a static variable starts. */
+function fixedAddress(entry: Entry): number | undefined {
+  const raw = entry.value(Attribute.location)?.raw;
+  if (typeof raw !== "object") return undefined;
+  const cursor = new Cursor(raw, 1);
+  const { unit } = entry;
+  if (raw[0] === Operation.addr) return unit.info.sections.attempt("info", () => cursor.u32());
+  if (raw[0] !== Operation.addrx) return undefined;
+  return unit.info.sections.attempt("info", () => unit.addressAt(cursor.uleb()));
+}
+
+export function declarationOf(entry: Entry): Position | undefined {
+  const holder = entry.holderOf(Attribute.declarationFile);
+  const file = holder?.unit.lineHeader?.files[holder.number(Attribute.declarationFile) ?? -1];
+  const line = entry.holderOf(Attribute.declarationLine)?.number(Attribute.declarationLine);
+  return file && line ? { file, line } : undefined;
+}
+
+function constantOf(entry: Entry): Piece {
+  const raw = entry.holderOf(Attribute.constantValue)?.value(Attribute.constantValue)?.raw;
+  if (raw === undefined || typeof raw === "string") return MISSING;
+  return typeof raw === "object"
+    ? { kind: "bytes", bytes: raw }
+    : { kind: "computed", value: BigInt(raw) };
+}
+
+function frameBase(variable: Entry, pc: number, frame: FrameAccess): number | undefined {
+  let owner = variable.parent;
+  while (owner && owner.tag !== Tag.function) owner = owner.parent;
+  const expression = owner && expressionAt(owner, Attribute.frameBase, pc);
+  const [base] = expression ? evaluateLocation(expression, variable.unit, frame) : [];
+  if (base?.kind === "register") return frame.register(base.register);
+  return base?.kind === "memory" ? base.address : undefined;
+}
