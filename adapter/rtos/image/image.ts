@@ -1,0 +1,95 @@
+import { remember } from "../../../support/collections";
+import { type AddressRange, contains } from "../../../support/range";
+import { RangeIndex } from "../../symbols/range-index";
+import type { Symbols } from "../../symbols/symbols";
+import { ImageFile } from "./file";
+import { type Headers, type ModuleHeader, readHeaders, readThreadHeaders } from "./headers";
+import { type ExportIndex, readImports } from "./imports";
+import { type Conventions, readConventions, readLayout, type TrustedStackLayout } from "./layout";
+import { readModules } from "./modules";
+import type { Export, Imports, Module, Role, SealedObject, SealingType, Thread } from "./types";
+
+export const HEADERS_SECTION = ".compartment_headers";
+
+/** What a CHERIoT RTOS image says about itself, without running. It may be stripped. */
+export class RtosImage {
+  readonly modules: readonly Module[];
+  readonly threads: readonly Thread[];
+  readonly layout: TrustedStackLayout;
+  readonly conventions: Conventions;
+  private readonly headers: Map<Module, ModuleHeader>;
+  private readonly code: RangeIndex<AddressRange & { module: Module }>;
+  private readonly index: ExportIndex;
+  private readonly imports = new Map<Module, Imports>();
+
+  /** Undefined for bare-metal firmware, and for a header table of an unknown shape. */
+  static read(symbols: Symbols): RtosImage | undefined {
+    const { elf } = symbols;
+    const headers = readHeaders(elf?.section(HEADERS_SECTION)?.bytes ?? new Uint8Array());
+    return elf && headers && new RtosImage(new ImageFile(elf, symbols), headers);
+  }
+
+  private constructor(
+    private readonly file: ImageFile,
+    headers: Headers,
+  ) {
+    this.headers = readModules(file, headers);
+    this.modules = [...this.headers.keys()];
+    this.code = new RangeIndex(this.modules.flatMap((module) => this.codeOf(module)));
+    this.index = {
+      functions: byEntry(this.modules.flatMap(({ exports }) => exports)),
+      sealingTypes: byEntry(this.modules.flatMap(({ sealingTypes }) => sealingTypes)),
+    };
+    const threads = readThreadHeaders(file.elf.section(".thread_config")?.bytes ?? Uint8Array.of());
+    this.threads = threads.map((header, index) => {
+      const [id, entry] = [index + 1, this.exportAt(header.entry)];
+      return { ...header, id, entry, name: entry?.name ?? `thread ${id}` };
+    });
+    this.layout = readLayout(file.symbols.table, threads);
+    this.conventions = readConventions(file.symbols.table, headers.format);
+  }
+
+  /** The module whose code or constants hold an address. */
+  moduleAt(address: number): Module | undefined {
+    return this.code.at(address)?.module;
+  }
+
+  /** The compartment whose globals hold an address. */
+  ownerOfGlobal(address: number): Module | undefined {
+    return this.modules.find(({ globals }) => contains(globals, address));
+  }
+
+  withRole(role: Role): Module | undefined {
+    return this.modules.find((module) => module.role === role);
+  }
+
+  /** The function that an export table's entry stands for. */
+  exportAt(entry: number): Export | undefined {
+    return this.index.functions.get(entry);
+  }
+
+  importsOf(module: Module): Imports {
+    const read = () => readImports(this.file, module, this.headers.get(module)!, this.index);
+    return remember(this.imports, module, read);
+  }
+
+  get sealingTypes(): SealingType[] {
+    return [...this.index.sealingTypes.values()];
+  }
+
+  get sealedObjects(): SealedObject[] {
+    return this.modules.flatMap((module) => this.importsOf(module).sealedObjects);
+  }
+
+  /** The loader has a second part, which starts the machine and stays as the idle loop. */
+  private codeOf(module: Module): (AddressRange & { module: Module })[] {
+    const { elf } = this.file;
+    const boot = module.role === "loader" ? elf.sectionAt(elf.entry) : undefined;
+    const ranges = boot ? [module.code, boot] : [module.code];
+    return ranges.map(({ start, end }) => ({ start, end, module }));
+  }
+}
+
+function byEntry<T extends { entry: number }>(items: T[]): Map<number, T> {
+  return new Map(items.map((item) => [item.entry, item]));
+}

@@ -1,0 +1,139 @@
+import {
+  CAPABILITY_SIZE,
+  type Capability,
+  hasPermissions,
+  inBounds,
+  Permission,
+  Register,
+} from "../../emulator/capability";
+import type { Target, Trap } from "../../emulator/target";
+import { contains } from "../../support/range";
+import type { Symbols } from "../symbols/symbols";
+import { readUnsigned } from "./bytes";
+import { RtosImage } from "./image/image";
+import type { Module, SealingType, Thread } from "./image/types";
+import { readThreadStatus, type ThreadStatus } from "./scheduler";
+import { type Outcome, outcomeOfFault, purposeOfTrap, type TrapPurpose } from "./traps";
+import { TrustedStack } from "./trusted-stack";
+
+export type * from "./image/types";
+
+/** Only trusted stacks, and the root that they come from, have both. */
+const TRUSTED_STACK_PERMISSIONS = Permission.Global | Permission.StoreLocal;
+const LARGEST_TRUSTED_STACK = 0x10000;
+/** The loader puts this many sealing keys, at most, at the start of a privileged module's code. */
+const KEY_SLOTS = 3;
+const KEY_HOLDERS = ["switcher", "scheduler", "allocator"] as const;
+
+/** CHERIoT RTOS on a machine. No state is kept, so answers hold after going back in time too. */
+export class Rtos {
+  /** Undefined for bare-metal firmware. */
+  static detect(target: Target, symbols: Symbols): Rtos | undefined {
+    const image = RtosImage.read(symbols);
+    return image && new Rtos(image, target, symbols);
+  }
+
+  private constructor(
+    readonly image: RtosImage,
+    readonly target: Target,
+    readonly symbols: Symbols,
+  ) {}
+
+  get modules(): readonly Module[] {
+    return this.image.modules;
+  }
+
+  get threads(): readonly Thread[] {
+    return this.image.threads;
+  }
+
+  /** The module whose code or constants hold an address. The loader's turn into heap. */
+  moduleAt(address: number): Module | undefined {
+    const module = this.image.moduleAt(address);
+    const isGone = module?.role === "loader" && contains(module.code, address) && this.isLoaded;
+    return isGone ? undefined : module;
+  }
+
+  /** Whether the loader has finished: it gives up the root in `mscratchc` as it leaves. */
+  get isLoaded(): boolean {
+    return !this.target.readSpecialRegister("mscratchc").tag;
+  }
+
+  /** Undefined in the loader, the idle loop and the scheduler's trap handler. */
+  get currentThread(): Thread | undefined {
+    const address = this.trustedStackPointer()?.address;
+    return this.threads.find(({ trustedStack }) => trustedStack.start === address);
+  }
+
+  /** The compartment that was last entered; a library's code runs in its caller's. */
+  get currentCompartment(): Module | undefined {
+    const module = this.moduleAt(this.target.pc);
+    if (module && module.role !== "library" && module.role !== "switcher") return module;
+    return this.currentTrustedStack?.top?.compartment;
+  }
+
+  /** The running thread's, or the idle loop's. The scheduler's trap handler has none. */
+  get currentTrustedStack(): TrustedStack | undefined {
+    const pointer = this.trustedStackPointer();
+    const range = pointer && { start: pointer.address, end: pointer.top };
+    return range && new TrustedStack(this.image, this.target, range);
+  }
+
+  trustedStackOf(thread: Thread): TrustedStack {
+    return new TrustedStack(this.image, this.target, thread.trustedStack);
+  }
+
+  statusOf(thread: Thread): ThreadStatus {
+    return readThreadStatus(this, thread);
+  }
+
+  /** Why the RTOS means the next instruction to take this trap; undefined for a true fault. */
+  purposeOf(trap: Trap): TrapPurpose | undefined {
+    return purposeOfTrap(this, trap);
+  }
+
+  /** What the switcher will do about a fault of the next instruction. */
+  outcomeOfFault(): Outcome {
+    return outcomeOfFault(this);
+  }
+
+  /** The static sealing type that has this number, as a sealed object's header holds it. */
+  sealingType(number: number): SealingType | undefined {
+    if (number === 0) return undefined;
+    return this.image.sealingTypes.find(
+      ({ entry }) => readUnsigned(this.target, entry, 2) === number,
+    );
+  }
+
+  /** Who holds the key to an object type of the hardware, or to a software type's number. */
+  ownerOfType(type: number): Module | undefined {
+    const holders = KEY_HOLDERS.map((role) => this.image.withRole(role));
+    // Newer versions keep the key to static sealed objects in the token library alone.
+    holders.push(this.image.withRole("library"));
+    const holdsKey = (module: Module | undefined) => module && this.holdsKey(module, type);
+    return this.sealingType(type)?.owner ?? holders.find(holdsKey);
+  }
+
+  private holdsKey({ code }: Module, type: number): boolean {
+    return Array.from({ length: KEY_SLOTS }, (_, slot) =>
+      this.target.readCapability(code.start + slot * CAPABILITY_SIZE),
+    ).some((key) => key?.tag && hasPermissions(key, Permission.Unseal) && inBounds(key, type, 1));
+  }
+
+  /** It is in `mtdc`, except while the switcher handles a trap with it in `csp`. */
+  private trustedStackPointer(): Capability | undefined {
+    const mtdc = this.target.readSpecialRegister("mtdc");
+    if (isTrustedStack(mtdc)) return mtdc;
+    if (this.image.moduleAt(this.target.pc)?.role !== "switcher") return undefined;
+    const csp = this.target.readRegister(Register.sp);
+    return isTrustedStack(csp) ? csp : undefined;
+  }
+}
+
+function isTrustedStack(capability: Capability): boolean {
+  return (
+    capability.tag &&
+    hasPermissions(capability, TRUSTED_STACK_PERMISSIONS) &&
+    capability.top - capability.base <= LARGEST_TRUSTED_STACK
+  );
+}

@@ -1,0 +1,115 @@
+// What the switcher makes of a trap.
+import {
+  CAPABILITY_SIZE,
+  type Capability,
+  CheriCause,
+  encodeCheriFault,
+  hasPermissions,
+  inBounds,
+  incrementAddress,
+  isInteger,
+  isSealed,
+  Permission,
+  Register,
+  REGISTER_COUNT,
+  TrapCause,
+} from "../../emulator/capability";
+import type { Trap } from "../../emulator/target";
+import type { Module, Rtos } from "./rtos";
+import type { TrustedStack } from "./trusted-stack";
+
+export type TrapPurpose = "yield" | "thread exit";
+
+/** Why no error handler gets a fault. */
+export type UnwindReason =
+  "no handler" | "fault in handler" | "too many faults" | "unusable stack" | "fault in switcher";
+
+export type Outcome =
+  | { readonly kind: "handler" | "stackless handler"; readonly compartment: Module }
+  | {
+      readonly kind: "unwind";
+      readonly reason: UnwindReason;
+      /** Undefined for a call that never got as far as a compartment. */
+      readonly compartment: Module | undefined;
+      readonly caller: Module | undefined;
+      /** Older switchers tell the caller's error handler, before the call returns -1. */
+      readonly runsCallersHandler: boolean;
+    }
+  | { readonly kind: "thread ends"; readonly reason: UnwindReason }
+  /** The caller has no stack left for the switcher, so its call returns `-ENOTENOUGHSTACK`. */
+  | { readonly kind: "call refused" }
+  /** The fault is outside any thread, where nothing can recover from it. */
+  | { readonly kind: "fatal" };
+
+/** An `ErrorState`: `pcc`, then `c1` to `c15`. A trusted stack starts in the same way. */
+export const CONTEXT_SIZE = REGISTER_COUNT * CAPABILITY_SIZE;
+const MOST_HANDLER_COUNTS = 1024;
+const NULL_RETURN = encodeCheriFault(CheriCause.TagViolation, Register.ra);
+const FIRST_INTERRUPT_OR_CALL = 8;
+
+/** Whether the switcher gives a trap to an error handler, and not to the scheduler. */
+export function isFault(mcause: number): boolean {
+  return mcause === TrapCause.Cheri || mcause >>> 0 < FIRST_INTERRUPT_OR_CALL;
+}
+
+export function purposeOfTrap(rtos: Rtos, trap: Trap): TrapPurpose | undefined {
+  if (trap.mcause === TrapCause.EnvironmentCall) return "yield";
+  return trap.mcause === TrapCause.Cheri && isExit(rtos, trap) ? "thread exit" : undefined;
+}
+
+/** The entry point returns through null; then the switcher finds no caller's stack to go back to. */
+function isExit(rtos: Rtos, trap: Trap): boolean {
+  const { target, currentThread: thread } = rtos;
+  const { exitsByFaulting, reservedStack } = rtos.image.conventions;
+  if (!thread || !exitsByFaulting) return false;
+  const { depth } = rtos.trustedStackOf(thread);
+  if (depth === 0) return isInSwitcher(rtos);
+  const ra = target.readRegister(Register.ra);
+  const returnsToNull = trap.mtval === NULL_RETURN && isInteger(ra) && ra.address === 0;
+  const isOutermost = target.readRegister(Register.sp).address === thread.stack.end - reservedStack;
+  return depth === 1 && returnsToNull && isOutermost;
+}
+
+export function outcomeOfFault(rtos: Rtos): Outcome {
+  const stack = rtos.currentTrustedStack;
+  if (!stack || !rtos.currentThread || stack.depth === undefined) return { kind: "fatal" };
+  const unwind = (reason: UnwindReason) => forcedUnwind(rtos, stack, reason);
+  if (isInSwitcher(rtos)) return unwind("fault in switcher");
+  const { compartment, errorHandlerCount = 0 } = stack.top ?? {};
+  if (!compartment?.hasErrorHandler && !compartment?.hasStacklessHandler) {
+    return unwind("no handler");
+  }
+  if (errorHandlerCount % 2 === 1) return unwind("fault in handler");
+  if (errorHandlerCount >= MOST_HANDLER_COUNTS) return unwind("too many faults");
+  const context = incrementAddress(rtos.target.readRegister(Register.sp), -CONTEXT_SIZE);
+  if (compartment.hasErrorHandler && context.tag) {
+    return canHoldContext(context) ? { kind: "handler", compartment } : unwind("unusable stack");
+  }
+  if (compartment.hasStacklessHandler) return { kind: "stackless handler", compartment };
+  return unwind("unusable stack");
+}
+
+function forcedUnwind(rtos: Rtos, stack: TrustedStack, reason: UnwindReason): Outcome {
+  const depth = stack.depth ?? 0;
+  if (depth <= 1) return { kind: "thread ends", reason };
+  const caller = stack.frame(depth - 2);
+  const runsCallersHandler =
+    rtos.image.conventions.unwindsIntoHandler &&
+    caller.compartment?.hasErrorHandler === true &&
+    caller.errorHandlerCount % 2 === 0;
+  const { compartment } = stack.frame(depth - 1);
+  return { kind: "unwind", reason, compartment, caller: caller.compartment, runsCallersHandler };
+}
+
+function canHoldContext(context: Capability): boolean {
+  return (
+    !isSealed(context) &&
+    hasPermissions(context, Permission.Store | Permission.LoadStoreCapability) &&
+    inBounds(context, context.address, CONTEXT_SIZE) &&
+    context.address % CAPABILITY_SIZE === 0
+  );
+}
+
+function isInSwitcher(rtos: Rtos): boolean {
+  return rtos.moduleAt(rtos.target.pc)?.role === "switcher";
+}

@@ -1,0 +1,69 @@
+import type { Capability } from "../../emulator/capability";
+import type { Target } from "../../emulator/target";
+import { type AddressRange, contains } from "../../support/range";
+import { readUnsigned } from "./bytes";
+import type { RtosImage } from "./image/image";
+import type { Export, Module } from "./image/types";
+
+/** The `mcause` with which the switcher tells the scheduler that a thread has ended. */
+export const THREAD_EXIT_CAUSE = 24;
+
+/** A compartment call in progress. A thread's first frame stands for its entry point. */
+export interface TrustedFrame {
+  /** The caller's stack pointer. It points at the registers that the switcher saved there. */
+  readonly csp: Capability | undefined;
+  /** Undefined until the switcher has checked the call. */
+  readonly compartment: Module | undefined;
+  readonly callee: Export | undefined;
+  /** It goes up as an error handler starts, and again as it resumes: odd while one runs. */
+  readonly errorHandlerCount: number;
+}
+
+/** A view of the switcher's record of one thread. Nothing is kept, so it is always up to date. */
+export class TrustedStack {
+  constructor(
+    private readonly image: RtosImage,
+    private readonly target: Target,
+    readonly range: AddressRange,
+  ) {}
+
+  /** How many frames are in use; undefined if the count is corrupt, or not yet written. */
+  get depth(): number | undefined {
+    const { frameOffset, frames, frame } = this.image.layout;
+    const offset = this.field(frameOffset, 2);
+    const depth = (offset - frames) / frame.size;
+    const fits = depth >= 0 && this.range.start + offset <= this.range.end;
+    return fits && Number.isInteger(depth) ? depth : undefined;
+  }
+
+  /** The cause of the trap at which the thread's registers were last saved. */
+  get mcause(): number {
+    return this.field(this.image.layout.mcause, 4);
+  }
+
+  /** The innermost call. */
+  get top(): TrustedFrame | undefined {
+    const { depth } = this;
+    return depth ? this.frame(depth - 1) : undefined;
+  }
+
+  /** Frames count from the outermost. */
+  frame(index: number): TrustedFrame {
+    const { layout, threads, modules } = this.image;
+    const offset = layout.frames + index * layout.frame.size;
+    const slot = (field: number) => this.target.readCapability(this.range.start + offset + field);
+    const table = slot(layout.frame.calleeExportTable);
+    const entry = table?.tag ? table.address : 0;
+    const thread = threads.find(({ trustedStack }) => trustedStack.start === this.range.start);
+    return {
+      csp: slot(layout.frame.csp),
+      compartment: modules.find(({ exportTable }) => contains(exportTable, entry)),
+      callee: index === 0 ? thread?.entry : this.image.exportAt(entry),
+      errorHandlerCount: this.field(offset + layout.frame.errorHandlerCount, 2),
+    };
+  }
+
+  private field(offset: number, size: number): number {
+    return readUnsigned(this.target, this.range.start + offset, size) ?? 0;
+  }
+}
