@@ -1,0 +1,40 @@
+import type { MappedDevice } from "../platform/device";
+
+const WORD_SIZE = 4;
+
+/** Routes the accesses that RAM does not answer. Addresses and values are unsigned. */
+export class Bus {
+  constructor(readonly devices: readonly MappedDevice[]) {}
+
+  find(address: number, size: number): MappedDevice | undefined {
+    for (const mapped of this.devices) {
+      if (address >= mapped.start && address + size <= mapped.end) return mapped;
+    }
+    return undefined;
+  }
+
+  read(address: number, size: number): number | undefined {
+    const mapped = this.find(address, size);
+    if (!mapped) return undefined;
+    const { device, start } = mapped;
+    return device.read ? device.read(address - start, size) : device.peek(address - start, size);
+  }
+
+  write(address: number, size: number, value: number): boolean {
+    const mapped = this.find(address, size);
+    return mapped?.device.write(address - mapped.start, size, value) ?? false;
+  }
+
+  /** The bytes of device registers, up to the first that cannot be read, with no side effect. */
+  peekBytes(address: number, length: number): Uint8Array {
+    const bytes: number[] = [];
+    for (let at = address; at < address + length; at++) {
+      const within = at % WORD_SIZE;
+      const mapped = this.find(at - within, WORD_SIZE);
+      const word = mapped?.device.peek(at - within - mapped.start, WORD_SIZE);
+      if (word === undefined) break;
+      bytes.push(word >>> (8 * within));
+    }
+    return Uint8Array.from(bytes);
+  }
+}

@@ -1,0 +1,118 @@
+import {
+  CheriCause,
+  SPECIAL_REGISTER_FLAG,
+  TrapCause,
+  encodeCheriFault,
+} from "../capability/causes";
+import { decodeBytes } from "../isa/decode";
+import { accessOf } from "../isa/instruction";
+import type { InstructionStop, MemoryAccess, Stop, StopConditions, Trap } from "../target";
+import { Breakpoints } from "./breakpoints";
+import type { Core } from "./core";
+import type { Interpreter } from "./interpreter";
+import { NOT_RAM } from "./memory";
+import { Outcome } from "./operation";
+
+/** Spends the core's budget as `Interpreter.run` does. */
+export interface Engine {
+  run(): Outcome;
+}
+
+/** The order in which stops are reported. */
+const RANK = { breakpoint: 1, observer: 2, trap: 3, watchpoint: 4 } as const;
+
+const LIMIT: Stop = { kind: "limit" };
+const IDLE: Stop = { kind: "idle" };
+const BREAKPOINT: InstructionStop = { kind: "breakpoint" };
+const OBSERVER: InstructionStop = { kind: "observer" };
+
+const LARGEST_BUDGET = 1 << 29;
+/** After so many alarms that raise no interrupt, `wfi` ends anyway, as the ISA allows. */
+const ALARMS_PER_WAIT = 4096;
+const FETCH_BOUNDS_FAULT = encodeCheriFault(CheriCause.BoundsViolation, SPECIAL_REGISTER_FLAG);
+
+/** Runs the engine from one event to the next: alarms, interrupts, traps and the debugger's stops. */
+export class Executor {
+  exitCode: number | undefined;
+  private conditions: StopConditions = {};
+
+  constructor(
+    private readonly core: Core,
+    private readonly interpreter: Interpreter,
+    private readonly engine: Engine,
+  ) {}
+
+  run(steps: number, conditions: StopConditions, past: InstructionStop["kind"] | undefined): Stop {
+    const { core } = this;
+    if (conditions !== this.conditions) this.prepare(conditions);
+    const end = core.step + steps;
+    for (let passed: number = past ? RANK[past] : 0; ; passed = 0) {
+      if (this.exitCode !== undefined) return { kind: "exit", code: this.exitCode };
+      if (!(core.step < end)) return LIMIT;
+      if (core.waiting) return IDLE;
+      const untilAlarm = core.clock.nextAlarm - core.clock.cycles;
+      core.grant(Math.ceil(Math.min(end - core.step, untilAlarm, LARGEST_BUDGET)));
+      const outcome = passed || conditions.observer ? Outcome.Careful : this.engine.run();
+      const stop = outcome === Outcome.Careful ? this.step(passed) : this.conclude(outcome, 0);
+      if (stop) return stop;
+      this.settle();
+    }
+  }
+
+  /** Brings the machine to rest: alarms have rung, and an interrupt that is due has been taken. */
+  settle(): void {
+    const { core } = this;
+    core.clock.ringDueAlarms();
+    for (let alarms = 0; core.waiting; alarms++) {
+      if (core.pendingInterrupts || alarms === ALARMS_PER_WAIT) core.waiting = false;
+      else if (core.clock.skipToAlarm()) core.clock.ringDueAlarms();
+      else break;
+    }
+    if (core.interruptsEnabled && core.pendingInterrupts) core.takeInterrupt();
+  }
+
+  private prepare(conditions: StopConditions): void {
+    const breakpoints = new Breakpoints(conditions.breakpoints ?? []);
+    if (!breakpoints.equals(this.interpreter.breakpoints))
+      this.interpreter.breakpoints = breakpoints;
+    this.core.watchpoints.set(conditions.watchpoints ?? []);
+    this.conditions = conditions;
+  }
+
+  /** One instruction, with the stops up to rank `passed` ignored. */
+  private step(passed: number): InstructionStop | undefined {
+    const { core, interpreter } = this;
+    if (passed < RANK.breakpoint && interpreter.breakpoints.has(core.pc >>> 0)) return BREAKPOINT;
+    if (passed < RANK.observer && this.conditions.observer?.()) return OBSERVER;
+    core.watchpoints.suspended = passed >= RANK.watchpoint;
+    const outcome = interpreter.step();
+    core.watchpoints.suspended = false;
+    return this.conclude(outcome, passed);
+  }
+
+  private conclude(outcome: Outcome, passed: number): InstructionStop | undefined {
+    const { core } = this;
+    if (outcome === Outcome.Watched) return { kind: "watchpoint", access: this.nextAccess()! };
+    if (outcome !== Outcome.Trapped) return undefined;
+    if (this.conditions.traps && passed < RANK.trap) return { kind: "trap", trap: this.trap() };
+    // Sail untags a PCC that has left its bounds, so that it need not be representable.
+    core.takeTrap(core.trapCause !== TrapCause.Cheri || core.trapValue !== FETCH_BOUNDS_FAULT);
+    return undefined;
+  }
+
+  private trap(): Trap {
+    const { trapCause: mcause, trapValue } = this.core;
+    const blamesPcc =
+      mcause === TrapCause.Cheri && trapValue & encodeCheriFault(0, SPECIAL_REGISTER_FLAG);
+    const access =
+      blamesPcc || mcause <= TrapCause.FetchAccessFault ? undefined : this.nextAccess();
+    return { mcause, mtval: trapValue >>> 0, ...(access && { access }) };
+  }
+
+  private nextAccess(): MemoryAccess | undefined {
+    const { core } = this;
+    const offset = core.memory.locate(core.pc, 1);
+    const instruction = offset === NOT_RAM ? undefined : decodeBytes(core.memory.bytes, offset);
+    return instruction && accessOf(instruction, core.x(instruction.rs1));
+  }
+}

@@ -1,0 +1,87 @@
+/**
+ * All state that both engines touch lies in one buffer, which is also the memory of the translated
+ * code. The constants are enums because the bundler inlines those.
+ */
+
+/** The 32-bit words of a register's record. */
+export enum Field {
+  Address = 0,
+  Metadata = 2,
+  /** `Right` bits; 0 when untagged. It follows `Metadata`, so that one store can clear both. */
+  Rights = 3,
+  /** The decoded bounds, which mean nothing when untagged. The top saturates at 2^32 - 1. */
+  Base = 4,
+  Top = 5,
+  Stride = 8,
+}
+
+/** Below these lie the `Permission` bits that the register can use: none if it is sealed. */
+export enum Right {
+  Tagged = 1 << 12,
+  /** Tagged and unsealed. */
+  Modifiable = 1 << 13,
+}
+
+/** The records that follow those of `c0` to `c15`. */
+export enum Slot {
+  Pcc = 16,
+  Mtcc,
+  Mtdc,
+  Mscratchc,
+  Mepcc,
+  /** Takes what is written to `c0`. */
+  Sink,
+}
+
+/** The indices of single words. */
+export enum Word {
+  Pc = Slot.Pcc * Field.Stride + Field.Address,
+  /** How many steps may still run before the machine must look around. */
+  Budget = (Slot.Sink + 1) * Field.Stride,
+  Mstatus,
+  Mie,
+  Mip,
+  Mcause,
+  Mtval,
+  Mscratch,
+  Mshwm,
+  Mshwmb,
+  Tselect,
+  Count,
+}
+
+/** The byte that describes each 8-byte granule of RAM. A store is quick when at most `Tag` is set. */
+export enum Flag {
+  Tag = 1,
+  Translated = 2,
+  WatchedForReads = 4,
+  WatchedForWrites = 8,
+  UnderDevice = 16,
+}
+
+export enum Shift {
+  Granule = 3,
+  Page = 12,
+}
+
+export const PAGE_SIZE = 1 << Shift.Page;
+
+/** Where the parts of the buffer start, in bytes. */
+export interface Layout {
+  /** Room for the translator's own tables. */
+  readonly tables: number;
+  readonly dirty: number;
+  readonly flags: number;
+  readonly ram: number;
+  readonly size: number;
+}
+
+export const roundUpToPage = (size: number) => Math.ceil(size / PAGE_SIZE) * PAGE_SIZE;
+
+export function planLayout(ramSize: number, tablesSize: number): Layout {
+  const tables = PAGE_SIZE;
+  const dirty = tables + roundUpToPage(tablesSize);
+  const flags = dirty + roundUpToPage(ramSize >>> Shift.Page);
+  const ram = flags + roundUpToPage(ramSize >>> Shift.Granule);
+  return { tables, dirty, flags, ram, size: ram + ramSize };
+}

@@ -1,0 +1,37 @@
+import type { Core } from "./core";
+
+/** What came of an instruction, or of a run of them. */
+export enum Outcome {
+  /** It retired, and the next one follows. */
+  Next,
+  /** It retired and set the program counter, as a branch does even when not taken. */
+  Jumped,
+  /** The same, and it may have replaced the rest of PCC. */
+  Switched,
+  /** It retired and set the program counter, and an interrupt, alarm or exit may now be due. */
+  Attention,
+  /** It had no effect, and would take the trap in `Core.trapCause` and `Core.trapValue`. */
+  Trapped,
+  /** It had no effect, and would touch a watchpoint. */
+  Watched,
+  /** Of a run: the next instruction needs every check, at a breakpoint or at the edge of PCC. */
+  Careful,
+  /** Of a run: it has jumped to code that is translated, or ought to be. */
+  Hot,
+}
+
+export type Handler = (core: Core, operation: Operation) => Outcome;
+
+/** An instruction made ready for the interpreter. */
+export interface Operation {
+  /** The four bytes that it was decoded from, signed. */
+  readonly word: number;
+  readonly execute: Handler;
+  /** A slot: `Slot.Sink` stands for `c0`. */
+  readonly rd: number;
+  readonly rs1: number;
+  readonly rs2: number;
+  readonly immediate: number;
+  readonly csr: number;
+  readonly length: number;
+}

@@ -1,0 +1,136 @@
+import { decodeCapability } from "../capability/capability";
+import {
+  MANTISSA_BITS,
+  MANTISSA_MASK,
+  MAXIMUM_EXPONENT,
+  OTYPE_FIELD,
+  OTYPE_SHIFT,
+  TOP_SHIFT,
+  baseOf,
+  exponentOf,
+  permissionsOf,
+  topOf,
+} from "../capability/encoding";
+import type { Capability } from "../capability/types";
+import { Field, Right, Slot } from "./layout";
+
+/** The rights of a tagged capability, indexed by the bits of its metadata from the type up. */
+export const RIGHTS = Uint16Array.from({ length: 1 << (32 - OTYPE_SHIFT) }, (_, index) => {
+  const metadata = index << OTYPE_SHIFT;
+  return Right.Tagged | (metadata & OTYPE_FIELD ? 0 : Right.Modifiable | permissionsOf(metadata));
+});
+
+const LAST_ADDRESS = 0xffffffff;
+
+/** The capability registers, general and special, by slot. All values are signed words. */
+export class Registers {
+  constructor(private readonly words: Int32Array) {}
+
+  address(slot: number): number {
+    return this.words[slot * Field.Stride + Field.Address]!;
+  }
+
+  metadata(slot: number): number {
+    return this.words[slot * Field.Stride + Field.Metadata]!;
+  }
+
+  rights(slot: number): number {
+    return this.words[slot * Field.Stride + Field.Rights]!;
+  }
+
+  isTagged(slot: number): boolean {
+    return this.rights(slot) !== 0;
+  }
+
+  isModifiable(slot: number): boolean {
+    return (this.rights(slot) & Right.Modifiable) !== 0;
+  }
+
+  /** Only of a tagged register. */
+  base(slot: number): number {
+    return this.words[slot * Field.Stride + Field.Base]!;
+  }
+
+  /** Only of a tagged register, and saturated. */
+  top(slot: number): number {
+    return this.words[slot * Field.Stride + Field.Top]!;
+  }
+
+  /** Whether the bounds of a tagged register hold `size` bytes at `address`. */
+  covers(slot: number, address: number, size: number): boolean {
+    const end = (address >>> 0) + (size >>> 0);
+    if (address >>> 0 < this.base(slot) >>> 0) return false;
+    if (end <= this.top(slot) >>> 0) return true;
+    return end === LAST_ADDRESS + 1 && end <= topOf(this.metadata(slot), this.base(slot));
+  }
+
+  setInteger(slot: number, value: number): void {
+    this.setUntagged(slot, value, 0);
+  }
+
+  set(slot: number, address: number, metadata: number, tag: boolean): void {
+    this.setUntagged(slot, address, metadata);
+    if (!tag) return;
+    const record = slot * Field.Stride;
+    const base = baseOf(metadata, address);
+    const units = ((metadata >>> TOP_SHIFT) - metadata) & MANTISSA_MASK;
+    const top = base + units * (1 << exponentOf(metadata));
+    this.words[record + Field.Rights] = RIGHTS[metadata >>> OTYPE_SHIFT]!;
+    this.words[record + Field.Base] = base;
+    this.words[record + Field.Top] = top < LAST_ADDRESS ? top : LAST_ADDRESS;
+  }
+
+  copy(to: number, from: number): void {
+    this.derive(to, from, this.address(from), this.metadata(from), this.isTagged(from));
+  }
+
+  /** A capability with the bounds of `from`, which must be tagged if the result is. */
+  derive(to: number, from: number, address: number, metadata: number, tag: boolean): void {
+    const { words } = this;
+    const record = to * Field.Stride;
+    words[record + Field.Address] = address;
+    words[record + Field.Metadata] = metadata;
+    words[record + Field.Rights] = tag ? RIGHTS[metadata >>> OTYPE_SHIFT]! : 0;
+    words[record + Field.Base] = this.base(from);
+    words[record + Field.Top] = this.top(from);
+  }
+
+  /** `csetaddr`. */
+  move(to: number, from: number, address: number): void {
+    const tag = this.isModifiable(from) && this.canReach(from, address);
+    this.derive(to, from, address, this.metadata(from), tag);
+  }
+
+  read(slot: number): Capability {
+    const address = this.address(slot);
+    const tag = this.isTagged(slot);
+    // The program counter may leave its bounds by any distance, and they stay as they were.
+    if (slot === (Slot.Pcc as number) && tag) {
+      return {
+        ...decodeCapability(this.base(slot), this.metadata(slot), tag),
+        address: address >>> 0,
+      };
+    }
+    return decodeCapability(address, this.metadata(slot), tag);
+  }
+
+  write(slot: number, { address, metadata, tag }: Capability): void {
+    this.set(slot, address, metadata, tag);
+  }
+
+  private setUntagged(slot: number, address: number, metadata: number): void {
+    const { words } = this;
+    const record = slot * Field.Stride;
+    words[record + Field.Address] = address;
+    words[record + Field.Metadata] = metadata;
+    words[record + Field.Rights] = 0;
+  }
+
+  /** Whether a tagged register's bounds are representable at `address`. */
+  private canReach(slot: number, address: number): boolean {
+    const exponent = exponentOf(this.metadata(slot));
+    if (exponent === MAXIMUM_EXPONENT) return true;
+    const base = this.base(slot);
+    return address >>> 0 >= base >>> 0 && (address - base) >>> (exponent + MANTISSA_BITS) === 0;
+  }
+}

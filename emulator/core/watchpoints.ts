@@ -1,0 +1,50 @@
+import { CAPABILITY_SIZE } from "../capability/types";
+import type { MemoryAccess, Watchpoint } from "../target";
+import { Flag } from "./layout";
+import type { Memory } from "./memory";
+
+const FLAGS = {
+  read: Flag.WatchedForReads,
+  write: Flag.WatchedForWrites,
+  access: Flag.WatchedForReads | Flag.WatchedForWrites,
+};
+
+/** Watched granules are flagged, which sends accesses to them down the slow path that asks here. */
+export class Watchpoints {
+  /** While this is false, a load need not look at the flags. */
+  watchesReads = false;
+  /** Set for the one instruction that goes on from a watchpoint. */
+  suspended = false;
+  private list: readonly Watchpoint[] = [];
+
+  constructor(private readonly memory: Memory) {}
+
+  set(list: readonly Watchpoint[]): void {
+    const same = (a: Watchpoint, b: Watchpoint | undefined) =>
+      a.start === b?.start && a.end === b.end && a.on === b.on;
+    if (list.length === this.list.length && list.every((a, index) => same(a, this.list[index]))) {
+      return;
+    }
+    this.mark(false);
+    this.list = list;
+    this.mark(true);
+    this.watchesReads = list.some(({ on }) => on !== "write");
+  }
+
+  isHit(address: number, size: number, direction: MemoryAccess["direction"]): boolean {
+    if (this.suspended) return false;
+    for (const { start, end, on } of this.list) {
+      const overlaps = address < end && start < address + size;
+      if (overlaps && (on === direction || on === "access")) return true;
+    }
+    return false;
+  }
+
+  /** A load looks at the flags of its first byte only, so the marks start a little early. */
+  private mark(set: boolean): void {
+    for (const { start, end, on } of this.list) {
+      const early = on === "write" ? 0 : CAPABILITY_SIZE / 2 - 1;
+      this.memory.mark({ start: start - early, end }, FLAGS[on], set);
+    }
+  }
+}

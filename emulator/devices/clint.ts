@@ -1,0 +1,76 @@
+import { Interrupt } from "../capability/causes";
+import type { Alarm } from "../platform/clock";
+import type { Device, DeviceHost } from "../platform/device";
+
+/** Where a timer's registers lie. The upper half of a 64-bit one follows the lower. */
+export interface ClintLayout {
+  readonly msip: number;
+  readonly mtimecmp: number;
+  readonly mtime: number;
+}
+
+export const STANDARD_CLINT: ClintLayout = { msip: 0x0000, mtimecmp: 0x4000, mtime: 0xbff8 };
+
+interface ClintState {
+  readonly software: number;
+  readonly compareLow: number;
+  readonly compareHigh: number;
+}
+
+const WORD = 4;
+const WORD_RANGE = 2 ** 32;
+
+/** The timer and the software interrupt. As in Sail, `mtime` cannot be written. */
+export class Clint implements Device<ClintState> {
+  readonly name = "clint";
+  private state: ClintState = { software: 0, compareLow: 0, compareHigh: 0 };
+  private readonly alarm: Alarm;
+
+  constructor(
+    private readonly host: DeviceHost,
+    private readonly layout = STANDARD_CLINT,
+  ) {
+    this.alarm = host.clock.createAlarm(() => this.compare());
+    // The comparison is first made at the first tick.
+    this.alarm.set(host.clock.stepsPerTick);
+  }
+
+  peek(offset: number, size: number): number | undefined {
+    const { layout, state } = this;
+    if (size !== WORD) return undefined;
+    if (offset === layout.msip) return state.software;
+    if (offset === layout.mtimecmp) return state.compareLow;
+    if (offset === layout.mtimecmp + WORD) return state.compareHigh;
+    if (offset === layout.mtime) return this.host.clock.ticks % WORD_RANGE;
+    if (offset === layout.mtime + WORD) return Math.floor(this.host.clock.ticks / WORD_RANGE);
+    return undefined;
+  }
+
+  write(offset: number, size: number, value: number): boolean {
+    const { layout, state } = this;
+    if (size !== WORD) return false;
+    if (offset === layout.msip) this.state = { ...state, software: value & 1 };
+    else if (offset === layout.mtimecmp) this.state = { ...state, compareLow: value };
+    else if (offset === layout.mtimecmp + WORD) this.state = { ...state, compareHigh: value };
+    else return false;
+    this.host.setInterrupt(Interrupt.Software, this.state.software !== 0);
+    this.compare();
+    return true;
+  }
+
+  save(): ClintState {
+    return this.state;
+  }
+
+  restore(state: ClintState): void {
+    this.state = state;
+  }
+
+  private compare(): void {
+    const { clock } = this.host;
+    const due = this.state.compareHigh * WORD_RANGE + this.state.compareLow;
+    this.host.setInterrupt(Interrupt.Timer, due <= clock.ticks);
+    if (due <= clock.ticks) this.alarm.cancel();
+    else this.alarm.set(due * clock.stepsPerTick);
+  }
+}

@@ -1,0 +1,235 @@
+import { UserError } from "../support/errors";
+import { hex, plural } from "../support/format";
+import { REGISTER_COUNT } from "./capability/registers";
+import type { Capability } from "./capability/types";
+import { Core } from "./core/core";
+import { Executor } from "./core/executor";
+import { Interpreter } from "./core/interpreter";
+import { Slot, Word, planLayout } from "./core/layout";
+import { Memory, type Region, placeRegions } from "./core/memory";
+import { Pages } from "./core/pages";
+import type { PagedMemory, Recordable } from "./history/recordable";
+import type { Board, Hardware } from "./platform/board";
+import type { Clock } from "./platform/clock";
+import type { DeviceHost, Stateful } from "./platform/device";
+import type { InstructionStop, SpecialRegister, Stop, StopConditions } from "./target";
+
+export type EngineName = "interpreter" | "jit";
+
+export interface MachineOptions {
+  /** The default is `jit`, which falls back to the interpreter where WebAssembly is missing. */
+  readonly engine?: EngineName;
+}
+
+export interface Counters {
+  readonly steps: number;
+  readonly retired: number;
+  readonly traps: number;
+  readonly interrupts: number;
+}
+
+export interface MachineState {
+  readonly parts: readonly unknown[];
+  readonly exitCode: number | undefined;
+}
+
+const SPECIAL_SLOTS: Record<SpecialRegister, Slot> = {
+  pcc: Slot.Pcc,
+  mtcc: Slot.Mtcc,
+  mtdc: Slot.Mtdc,
+  mscratchc: Slot.Mscratchc,
+  mepcc: Slot.Mepcc,
+};
+
+const NO_CONDITIONS: StopConditions = {};
+
+/**
+ * A CHERIoT core on a board. It does no I/O of its own, and a run depends only on what was loaded
+ * and on what passes through `input`. The debugger's writes are input too, which a recorder that
+ * wraps the machine must log.
+ */
+export class Machine<Parts extends Hardware = Hardware> implements Recordable<MachineState> {
+  /** The engine in use, which may not be the one asked for. */
+  readonly engine: EngineName;
+  readonly hardware: Parts;
+  readonly pages: PagedMemory;
+  muted = false;
+  onInput: ((apply: () => void) => void) | undefined;
+  /** Gets each byte that the firmware sends to its console. */
+  onOutput: ((byte: number) => void) | undefined;
+  /** Gets each warning of a device once. */
+  onWarning: ((text: string) => void) | undefined;
+
+  private readonly core: Core;
+  private readonly memory: Memory;
+  private readonly executor: Executor;
+  private readonly parts: readonly Stateful[];
+
+  constructor(
+    readonly board: Board<Parts>,
+    _options: MachineOptions = {},
+  ) {
+    const { regions, size } = placeRegions(board.ram);
+    const layout = planLayout(size, 0);
+    const buffer = new ArrayBuffer(layout.size);
+    this.memory = new Memory(buffer, layout, regions, board.revocation);
+    this.pages = new Pages(this.memory);
+    const core = (this.core = new Core(buffer, this.memory, board));
+    const interpreter = new Interpreter(core);
+    this.engine = "interpreter";
+    this.executor = new Executor(core, interpreter, interpreter);
+    this.hardware = board.attach(this.createHost());
+    core.connect(this.hardware);
+    const devices = this.hardware.devices.map(({ device }) => device);
+    const { clock, cycleCounter, retiredCounter } = core;
+    this.parts = [
+      core,
+      clock,
+      cycleCounter,
+      retiredCounter,
+      ...devices,
+      ...(this.hardware.parts ?? []),
+    ];
+    this.executor.settle();
+  }
+
+  get pc(): number {
+    return this.core.pc >>> 0;
+  }
+
+  get step(): number {
+    return this.core.step;
+  }
+
+  get clock(): Clock {
+    return this.core.clock;
+  }
+
+  get counters(): Counters {
+    const { step, traps, interrupts } = this.core;
+    return { steps: step, retired: step - traps, traps, interrupts };
+  }
+
+  /** Puts part of an image into RAM. */
+  load(address: number, bytes: Uint8Array): void {
+    this.writeMemory(address, bytes);
+  }
+
+  /** Sets the address at which the core leaves reset. */
+  start(entry: number): void {
+    this.core.pc = entry;
+  }
+
+  /** The one way in for the outside world: `change` acts on a device, between two steps. */
+  input(change: () => void): void {
+    const apply = () => {
+      change();
+      this.executor.settle();
+    };
+    if (this.onInput) this.onInput(apply);
+    else apply();
+  }
+
+  run(steps: number, conditions = NO_CONDITIONS, past?: InstructionStop["kind"]): Stop {
+    return this.executor.run(steps, conditions, past);
+  }
+
+  readRegister(index: number): Capability {
+    return this.core.registers.read(checkRegister(index));
+  }
+
+  readSpecialRegister(name: SpecialRegister): Capability {
+    return this.core.registers.read(SPECIAL_SLOTS[name]);
+  }
+
+  readCsr(csr: number): number | undefined {
+    const value = this.core.csrs.get(csr)?.read();
+    return value === undefined ? undefined : value >>> 0;
+  }
+
+  readMemory(address: number, length: number): Uint8Array {
+    const pieces = this.memory.leadingPiecesOf({ start: address, end: address + length });
+    if (pieces.length === 0) return this.core.bus.peekBytes(address, length);
+    const bytes = new Uint8Array(lengthOf(pieces));
+    for (const { start, end, offset } of pieces) {
+      bytes.set(this.memory.bytes.subarray(offset, offset + end - start), start - address);
+    }
+    return bytes;
+  }
+
+  readCapability(address: number): Capability | undefined {
+    return this.memory.readCapability(address);
+  }
+
+  isRevoked(address: number): boolean {
+    return this.memory.isRevoked(address);
+  }
+
+  writeRegister(index: number, value: Capability): void {
+    this.core.registers.write(checkRegister(index) || Slot.Sink, value);
+  }
+
+  writeSpecialRegister(name: SpecialRegister, value: Capability): void {
+    this.core.registers.write(SPECIAL_SLOTS[name], value);
+    if (name === "pcc") this.core.waiting = false;
+  }
+
+  writeMemory(address: number, bytes: Uint8Array): void {
+    if (bytes.length === 0) return;
+    const pieces = this.memory.leadingPiecesOf({ start: address, end: address + bytes.length });
+    if (lengthOf(pieces) < bytes.length) {
+      const place = `${plural(bytes.length, "byte")} at ${hex(address, 8)}`;
+      throw new UserError(`Cannot write ${place}: only RAM can be written.`);
+    }
+    for (const { start, end, offset } of pieces) {
+      this.memory.noteWrite(offset, end - start);
+      this.memory.bytes.set(bytes.subarray(start - address, end - address), offset);
+    }
+  }
+
+  writeCapability(address: number, value: Capability): void {
+    if (this.memory.writeCapability(address, value)) return;
+    throw new UserError(
+      `Cannot write a capability at ${hex(address, 8)}: it needs an address in RAM that is a multiple of 8.`,
+    );
+  }
+
+  saveState(): MachineState {
+    return { parts: this.parts.map((part) => part.save()), exitCode: this.executor.exitCode };
+  }
+
+  restoreState({ parts, exitCode }: MachineState): void {
+    this.parts.forEach((part, index) => part.restore(parts[index]));
+    this.executor.exitCode = exitCode;
+  }
+
+  private createHost(): DeviceHost {
+    const { words, clock } = this.core;
+    const warned = new Set<string>();
+    return {
+      clock,
+      memory: this.memory,
+      setInterrupt(line, raised) {
+        words[Word.Mip] = (words[Word.Mip]! & ~(1 << line)) | (raised ? 1 << line : 0);
+      },
+      transmit: (byte) => {
+        if (!this.muted) this.onOutput?.(byte);
+      },
+      warn: (text) => {
+        if (this.muted || warned.has(text)) return;
+        warned.add(text);
+        this.onWarning?.(text);
+      },
+      exit: (code) => void (this.executor.exitCode ??= code),
+    };
+  }
+}
+
+function checkRegister(index: number): number {
+  if (index >= 0 && index < REGISTER_COUNT) return index;
+  throw new UserError(`There is no register ${index}; CHERIoT has c0 to c${REGISTER_COUNT - 1}.`);
+}
+
+function lengthOf(pieces: readonly Region[]): number {
+  return pieces.reduce((sum, { start, end }) => sum + end - start, 0);
+}

@@ -1,0 +1,15 @@
+import { readFileSync } from "node:fs";
+import { Elf } from "../../../adapter/symbols/elf/elf";
+import { sailBoard } from "../../../emulator/boards/sail";
+import { Machine, type MachineOptions } from "../../../emulator/machine";
+
+/** A machine at reset, with an ELF image for the Sail board. `output` collects the UART's bytes. */
+export function bootImage(file: string, options: MachineOptions) {
+  const elf = new Elf(readFileSync(file));
+  const machine = new Machine(sailBoard({ tohost: elf.symbols.value("tohost") }), options);
+  for (const segment of elf.segments) machine.load(segment.physicalAddress, segment.bytes);
+  machine.start(elf.entry);
+  const output: number[] = [];
+  machine.onOutput = (byte) => output.push(byte);
+  return { machine, output, elf };
+}
