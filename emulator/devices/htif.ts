@@ -4,12 +4,11 @@ import type { Device, DeviceHost, MappedDevice } from "../platform/device";
 interface HtifState {
   readonly low: number;
   readonly high: number;
-  readonly commandWritten: boolean;
   /** How often in a row the payload has been written with the same value. */
   readonly payloadWrites: number;
 }
 
-const RESET: HtifState = { low: 0, high: 0, commandWritten: false, payloadWrites: 0 };
+const RESET: HtifState = { low: 0, high: 0, payloadWrites: 0 };
 const WORD = 4;
 const PAYLOAD_HIGH_MASK = 0xffff;
 const SYSTEM_DEVICE = 0;
@@ -18,7 +17,11 @@ const TERMINAL_WRITE = 1;
 /** Firmware that only ever writes the lower word is heard once it has done so this often. */
 const INSISTENT_WRITES = 3;
 
-/** The simulator's mailbox at the symbol `tohost`: `device:8 command:8 payload:48`. */
+/**
+ * The simulator's mailbox at the symbol `tohost`: `device:8 command:8 payload:48`. A command is
+ * obeyed when its upper word is written. Sail obeys one store sooner if that word has ever been
+ * written before, as it has once the software revoker has swept over it.
+ */
 class Htif implements Device<HtifState> {
   readonly name = "htif";
   private state = RESET;
@@ -39,9 +42,9 @@ class Htif implements Device<HtifState> {
     const repeats =
       offset === 0 ? value === state.low : !((value ^ state.high) & PAYLOAD_HIGH_MASK);
     const payloadWrites = repeats ? state.payloadWrites + 1 : 1;
-    const half = offset === 0 ? { low: value } : { high: value, commandWritten: true };
+    const half = offset === 0 ? { low: value } : { high: value };
     this.state = { ...state, ...half, payloadWrites };
-    if (this.state.commandWritten || payloadWrites >= INSISTENT_WRITES) this.obey();
+    if (offset !== 0 || payloadWrites >= INSISTENT_WRITES) this.obey();
     return true;
   }
 

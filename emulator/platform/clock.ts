@@ -8,6 +8,7 @@ export interface Alarm {
 
 interface ClockState {
   readonly skipped: number;
+  readonly silentUntil: number;
   readonly due: readonly number[];
 }
 
@@ -19,6 +20,7 @@ export class Clock implements Stateful<ClockState> {
   /** The cycle at which the next alarm rings, or infinity. */
   nextAlarm = Infinity;
   private skipped = 0;
+  private silentUntil = 0;
   private due: number[] = [];
   private readonly callbacks: (() => void)[] = [];
 
@@ -48,31 +50,49 @@ export class Clock implements Stateful<ClockState> {
 
   ringDueAlarms(): void {
     while (this.nextAlarm <= this.cycles) {
-      const index = this.due.indexOf(this.nextAlarm);
+      const index = this.due.indexOf(Math.min(...this.due));
       this.schedule(index, Infinity);
       this.callbacks[index]!();
     }
   }
 
-  /** Moves on to the next alarm, in multiples of `unit` cycles. False if no alarm is set. */
-  skipToAlarm(unit = 1): boolean {
+  /** Moves on to the next alarm. False if no alarm is set. */
+  skipToAlarm(): boolean {
     if (this.nextAlarm === Infinity) return false;
-    this.skipped += Math.max(0, Math.ceil((this.nextAlarm - this.cycles) / unit)) * unit;
+    this.skipped += Math.max(0, this.nextAlarm - this.cycles);
+    return true;
+  }
+
+  /**
+   * Skips as Sail does: by whole ticks, and the alarm is not noticed until the tick after. False if
+   * no alarm lies ahead.
+   */
+  skipTicksToAlarm(): boolean {
+    const ticks = Math.ceil((Math.min(...this.due) - this.cycles) / this.stepsPerTick);
+    if (ticks <= 0 || ticks === Infinity) return false;
+    this.skipped += ticks * this.stepsPerTick;
+    this.silentUntil = (this.ticks + 1) * this.stepsPerTick;
+    this.findNextAlarm();
     return true;
   }
 
   save(): ClockState {
-    return { skipped: this.skipped, due: [...this.due] };
+    return { skipped: this.skipped, silentUntil: this.silentUntil, due: [...this.due] };
   }
 
-  restore({ skipped, due }: ClockState): void {
+  restore({ skipped, silentUntil, due }: ClockState): void {
     this.skipped = skipped;
+    this.silentUntil = silentUntil;
     this.due = [...due];
-    this.nextAlarm = Math.min(...due);
+    this.findNextAlarm();
   }
 
   private schedule(index: number, cycle: number): void {
     this.due[index] = cycle;
-    this.nextAlarm = Math.min(...this.due);
+    this.findNextAlarm();
+  }
+
+  private findNextAlarm(): void {
+    this.nextAlarm = Math.max(Math.min(...this.due), this.silentUntil);
   }
 }

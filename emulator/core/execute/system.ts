@@ -83,17 +83,17 @@ function isParked({ memory, pc }: Core, { length }: Operation): boolean {
   return next?.mnemonic === "cjal" && next.immediate === -length;
 }
 
-/** Sail's `wfi` never blocks: it moves time on to `mtimecmp`, unless that has passed. */
+/** Sail's `wfi` only moves time on to `mtimecmp`. Where it would spin for ever, this one sleeps. */
 function waitForInterrupt(core: Core, op: Operation): Outcome {
   const { clock } = core;
   if (core.profile.waitForInterrupt === "sleep") {
     core.waiting = true;
   } else if (core.words[Word.Mip]! & (1 << Interrupt.Timer)) {
     core.waiting = isParked(core, op);
-  } else if (clock.skipToAlarm(clock.stepsPerTick)) {
+  } else if (clock.skipTicksToAlarm()) {
     core.cycleCounter.set(BigInt(clock[core.profile.cycleCounter]));
   } else {
-    core.waiting = true;
+    core.waiting = clock.nextAlarm === Infinity;
   }
   return core.attend(op);
 }

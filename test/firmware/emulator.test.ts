@@ -1,0 +1,36 @@
+import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import { bootImage } from "../emulator/support/images";
+import { firmware } from "../support/paths";
+
+/** From a separate native interpreter that was written from the Sail model. */
+const IMAGES = [
+  {
+    name: "hello_world",
+    counters: { steps: 491627, retired: 491625, traps: 2, interrupts: 1 },
+    output: "7b0c77d7ce992f651a7e7d5389c879a06e0ecd5e86a83d5316312a3aef51a360",
+  },
+  {
+    name: "test-suite",
+    counters: { steps: 5778416, retired: 5777984, traps: 432, interrupts: 13 },
+    output: "d8a9a870dc090164ecaf5591bf1f7ec1d640e223e16411a7ee315fb72a50aad8",
+  },
+  {
+    name: "allocator-benchmark",
+    counters: { steps: 274595168, retired: 274594492, traps: 676, interrupts: 1 },
+    output: "08206d7e6767ec1bf74aeee307309a89c391d42dd5c4324c35daf9e43b2b36c2",
+  },
+];
+
+for (const engine of ["interpreter", "jit"] as const) {
+  describe(`real images on the ${engine}`, () => {
+    for (const { name, counters, output: digest } of IMAGES) {
+      it(`runs ${name} to the expected output, counts and exit code`, () => {
+        const { machine, output } = bootImage(firmware(name), { engine });
+        assert.deepEqual(machine.run(2 * counters.steps), { kind: "exit", code: 0 });
+        assert.deepEqual(machine.counters, counters);
+        assert.equal(createHash("sha256").update(Buffer.from(output)).digest("hex"), digest);
+      });
+    }
+  });
+}
