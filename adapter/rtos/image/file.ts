@@ -1,6 +1,7 @@
 import { append } from "../../../support/collections";
 import { hex } from "../../../support/format";
 import type { AddressRange } from "../../../support/range";
+import { demangle } from "../../symbols/demangle/demangle";
 import type { Elf } from "../../symbols/elf/elf";
 import type { Symbols } from "../../symbols/symbols";
 import { unsigned } from "../bytes";
@@ -43,6 +44,6 @@ export class ImageFile {
   /** The name of the function or object that starts at an address; failing that, the address. */
   nameOf(address: number): string {
     const extent = this.symbols.table.at(address);
-    return extent?.start === address ? extent.symbol.name : hex(address, 8);
+    return extent?.start === address ? demangle(extent.symbol.name) : hex(address, 8);
   }
 }

@@ -1,0 +1,123 @@
+// Unwind rules read from the instructions themselves. The compiler's are wrong in epilogues, and
+// assembly has none.
+import { Register } from "../../../../emulator/capability";
+import { type Instruction, instructionAt } from "../../../../emulator/isa";
+import { type AddressRange, contains } from "../../../../support/range";
+import { type Code, type Edge, solve, transferOf } from "./flow";
+import { type Link, type Rule, ruleSinceEntry, ruleUntilReturn } from "./rule";
+import { afterCall, execute, meet, MEPCC, ORIGIN, original, same, type State } from "./state";
+
+const LONGEST_OUTLINED_SEQUENCE = 256;
+const LONGEST_SEARCH = 4096;
+
+/** Every path through a function from its first instruction. */
+export class FunctionAnalysis {
+  /** The targets of its direct calls. */
+  readonly callees = new Set<number>();
+  private readonly before: Map<number, State>;
+  /** The state while each call runs, by its return address. */
+  private readonly during = new Map<number, State>();
+  private link: Link = Register.ra;
+  private isFunction = true;
+
+  constructor(
+    private readonly code: Code,
+    private readonly range: AddressRange,
+  ) {
+    this.before = solve<State>(code, {
+      entries: [{ to: range.start, state: ORIGIN }],
+      edgesFrom: (pc, instruction, state) =>
+        this.edgesFrom(pc, instruction, state).filter(({ to }) => contains(range, to)),
+      merge: (known, { state, isDoubtful }) => {
+        const agrees = same(known.registers[Register.sp], state.registers[Register.sp]);
+        return isDoubtful && !agrees ? known : meet(known, state);
+      },
+    });
+  }
+
+  /** Undefined where no path that can be followed leads, as in the cases of a `switch`. */
+  ruleAt(pc: number, isReturnAddress: boolean): Rule | undefined {
+    const state = (isReturnAddress ? this.during : this.before).get(pc);
+    return state && this.isFunction ? ruleSinceEntry(state, this.link) : undefined;
+  }
+
+  private edgesFrom(pc: number, instruction: Instruction, before: State): Edge<State>[] {
+    const transfer = transferOf(instruction, pc);
+    const state = execute(before, instruction);
+    switch (transfer.kind) {
+      case "next":
+        return transfer.targets.map((to) => ({ to, state }));
+      case "call":
+        if (transfer.callee !== undefined) this.callees.add(transfer.callee);
+        this.during.set(transfer.next, instruction.rd === Register.ra ? afterCall(state) : state);
+        return [
+          {
+            to: transfer.next,
+            state: afterCallee(this.code, instruction, transfer.callee, state),
+            isDoubtful: true,
+          },
+        ];
+      case "trap return":
+        this.link = MEPCC;
+        return [];
+      case "indirect":
+        this.noteReturn(transfer.register, state);
+        return [];
+    }
+  }
+
+  private noteReturn(register: number, { registers }: State): void {
+    const sp = registers[Register.sp];
+    if (register === Register.t0 && same(registers[register], original(register))) {
+      this.link = register;
+    } else if (register === Register.ra && sp?.register === Register.sp && !sp.inMemory) {
+      // It pops a frame that it never pushed, so `range` starts in the middle of something.
+      if (sp.offset > 0) this.isFunction = false;
+    }
+  }
+}
+
+/** An outlined sequence, which links through a temporary, is part of its caller. */
+function afterCallee(code: Code, call: Instruction, callee: number | undefined, before: State) {
+  if (call.rd === Register.ra || callee === undefined) return afterCall(before);
+  let state = before;
+  for (let pc = callee, count = 0; count < LONGEST_OUTLINED_SEQUENCE; count++) {
+    const instruction = instructionAt(code, pc);
+    if (!instruction) break;
+    if (instruction.mnemonic === "cjalr" && instruction.rs1 === call.rd) return state;
+    state = execute(state, instruction);
+    pc += instruction.length;
+  }
+  return afterCall(before);
+}
+
+/** Follows the code from `pc` to its nearest return. It needs no symbols, but it needs a return. */
+export function ruleByReturn(code: Code, start: number): Rule | undefined {
+  const queue = [{ pc: start, state: ORIGIN }];
+  const seen = new Set([start]);
+  for (const { pc, state: before } of queue) {
+    const instruction = instructionAt(code, pc);
+    if (!instruction || seen.size > LONGEST_SEARCH) continue;
+    const transfer = transferOf(instruction, pc);
+    let state = execute(before, instruction);
+    if (transfer.kind === "trap return") return ruleUntilReturn(state, MEPCC);
+    if (transfer.kind === "indirect") {
+      const rule = ruleAtJump(transfer.register, state);
+      if (rule) return rule;
+      continue;
+    }
+    if (transfer.kind === "call") state = afterCallee(code, instruction, transfer.callee, state);
+    for (const next of transfer.kind === "call" ? [transfer.next] : transfer.targets) {
+      if (!seen.has(next)) queue.push({ pc: next, state });
+      seen.add(next);
+    }
+  }
+  return undefined;
+}
+
+/** A jump through another register is a tail call if `cra` was reloaded for it. */
+function ruleAtJump(register: number, state: State): Rule | undefined {
+  const ra = state.registers[Register.ra];
+  const leaves = register === Register.ra ? ra !== undefined : ra?.inMemory;
+  return leaves ? ruleUntilReturn(state, Register.ra) : undefined;
+}

@@ -1,0 +1,82 @@
+import {
+  CAPABILITY_SIZE,
+  type Capability,
+  decodeCapability,
+  incrementAddress,
+  NULL_CAPABILITY,
+  Register,
+  REGISTER_COUNT,
+} from "../../../emulator/capability";
+import { withOtype } from "../../../emulator/capability/encoding";
+import type { Target } from "../../../emulator/target";
+import { followsCall } from "./analysis/flow";
+import type { Rule } from "./analysis/rule";
+import type { Term } from "./analysis/state";
+import type { SavedRegister } from "./frame";
+
+/** The registers of one frame. */
+export interface Context {
+  readonly pcc: Capability;
+  /** Whether `pcc` follows a call that is in progress; otherwise its instruction has yet to run. */
+  readonly isReturnAddress: boolean;
+  /** `c0` to `c15`. The machine's own context goes on with `MTDC` and `MEPCC`. */
+  readonly registers: readonly (SavedRegister | undefined)[];
+}
+
+const ZERO: SavedRegister = { value: NULL_CAPABILITY };
+
+export function machineContext(target: Target): Context {
+  const general = Array.from({ length: REGISTER_COUNT }, (_, register) => ({
+    value: target.readRegister(register),
+    home: { register },
+  }));
+  const special = (["mtdc", "mepcc"] as const).map((name) => ({
+    value: target.readSpecialRegister(name),
+  }));
+  const pcc = target.readSpecialRegister("pcc");
+  return { pcc, isReturnAddress: false, registers: [...general, ...special] };
+}
+
+/** The context in a trusted stack or an `ErrorState`: `pcc`, then `c1` to `c15`. */
+export function storedContext(target: Target, address: number): Context | undefined {
+  const [pcc, ...registers] = Array.from({ length: REGISTER_COUNT }, (_, slot) =>
+    stored(target, address + slot * CAPABILITY_SIZE),
+  );
+  return pcc && { pcc: pcc.value, isReturnAddress: false, registers: [ZERO, ...registers] };
+}
+
+export function stackPointerOf(context: Context): Capability | undefined {
+  return context.registers[Register.sp]?.value;
+}
+
+/** Undefined unless the rule leads to a believable caller. */
+export function callerOf(
+  target: Target,
+  registers: Context["registers"],
+  rule: Rule,
+): Context | undefined {
+  const link = evaluate(target, registers, rule.returnAddress)?.value;
+  if (!link || !(rule.isTrap || followsCall(target, link.address))) return undefined;
+  return {
+    // The caller's `pcc` is what its return sentry was made from.
+    pcc: decodeCapability(link.address, withOtype(link.metadata, 0), link.tag),
+    isReturnAddress: !rule.isTrap,
+    registers: rule.registers.map((term) => evaluate(target, registers, term)).with(0, ZERO),
+  };
+}
+
+export function evaluate(
+  target: Target,
+  registers: Context["registers"],
+  term: Term | undefined,
+): SavedRegister | undefined {
+  const base = term && registers[term.register];
+  if (!base) return undefined;
+  if (term.inMemory) return stored(target, (base.value.address + term.offset) >>> 0);
+  return term.offset === 0 ? base : { value: incrementAddress(base.value, term.offset) };
+}
+
+function stored(target: Target, address: number): SavedRegister | undefined {
+  const value = target.readCapability(address);
+  return value && { value, home: { address } };
+}

@@ -1,0 +1,94 @@
+import { remember } from "../../../support/collections";
+import { type AddressRange, contains } from "../../../support/range";
+import type { Module } from "../../rtos/rtos";
+import type { Debuggee } from "../debuggee";
+import { FunctionAnalysis, ruleByReturn } from "./analysis/function";
+import { type Rule, ruleFromDwarf } from "./analysis/rule";
+import { SwitcherAnalysis } from "./analysis/switcher";
+import type { Target } from "../../../emulator/target";
+
+/** How far a function is followed when nothing gives its size. */
+const UNKNOWN_FUNCTION_SIZE = 0x4000;
+const MOST_LABELS = 64;
+
+const known = new WeakMap<Target, Rules>();
+
+/** The unwind rules of an image, each worked out when it is first needed. */
+export class Rules {
+  private readonly functions = new Map<number, FunctionAnalysis>();
+  private readonly byReturn = new Map<number, Rule | undefined>();
+  private readonly discovered = new Map<Module, number[]>();
+  private analysedSwitcher: SwitcherAnalysis | undefined;
+
+  static of(debuggee: Debuggee): Rules {
+    if (!known.has(debuggee.target)) known.set(debuggee.target, new Rules(debuggee));
+    return known.get(debuggee.target)!;
+  }
+
+  private constructor(private readonly debuggee: Debuggee) {}
+
+  /** The ways to unwind from an address, the most trustworthy first. */
+  *at(pc: number, isReturnAddress: boolean): Generator<Rule | undefined> {
+    const { target, symbols } = this.debuggee;
+    const lookupPc = isReturnAddress ? pc - 1 : pc;
+    const range = this.functionAt(lookupPc);
+    const analysed = range && this.analyse(range).ruleAt(pc, isReturnAddress);
+    yield analysed;
+    // Where the analysis can place the return address, a second opinion could only be wrong.
+    if (analysed?.returnAddress) return;
+    const dwarf = symbols.unwindRulesAt(lookupPc);
+    // The compiler's rules are right at calls, and a call that never returns has no code after it.
+    if (dwarf && isReturnAddress) yield ruleFromDwarf(dwarf);
+    else yield remember(this.byReturn, pc, () => ruleByReturn(target, pc));
+    if (dwarf && !isReturnAddress) yield ruleFromDwarf(dwarf);
+  }
+
+  /** Undefined outside the switcher. */
+  switcherAt(pc: number): SwitcherAnalysis | undefined {
+    const { target, rtos } = this.debuggee;
+    const module = rtos?.moduleAt(pc);
+    const callEntry = module?.exports[0]?.address;
+    if (!rtos || module?.role !== "switcher" || callEntry === undefined) return undefined;
+    const trapEntry = target.readSpecialRegister("mtcc").address;
+    const { frameOffset } = rtos.image.layout;
+    const code = { ...module.code, callEntry, trapEntry, frameOffset };
+    // Until the loader has set `mtcc`, the analysis is incomplete.
+    if (!contains(module.code, trapEntry)) return this.analysedSwitcher;
+    return (this.analysedSwitcher ??= new SwitcherAnalysis(target, code));
+  }
+
+  /** The code of the function around an address, as well as the image tells. */
+  functionAt(pc: number): AddressRange | undefined {
+    const { symbols, rtos } = this.debuggee;
+    let extent = symbols.table.at(pc);
+    if (extent?.symbol.size) return extent;
+    // Assembly seldom gives sizes, and its labels split a function into several symbols.
+    for (let count = 0; extent?.symbol.kind === "label" && count < MOST_LABELS; count++) {
+      const previous = symbols.table.at(extent.start - 1);
+      if (!previous || previous.symbol.size > 0) break;
+      extent = previous;
+    }
+    const module = rtos?.moduleAt(pc);
+    const start = extent?.start ?? (module && this.startsIn(module).findLast((at) => at <= pc));
+    return start === undefined ? undefined : { start, end: start + UNKNOWN_FUNCTION_SIZE };
+  }
+
+  private analyse(range: AddressRange): FunctionAnalysis {
+    const analyse = () => new FunctionAnalysis(this.debuggee.target, range);
+    return remember(this.functions, range.start, analyse);
+  }
+
+  /** In a stripped module, the functions are its exports and whatever those call. In order. */
+  private startsIn(module: Module): number[] {
+    return remember(this.discovered, module, () => {
+      const starts = new Set(module.exports.map(({ address }) => address));
+      for (const start of starts) {
+        const end = Math.min(module.code.end, start + UNKNOWN_FUNCTION_SIZE);
+        for (const callee of this.analyse({ start, end }).callees) {
+          if (contains(module.code, callee)) starts.add(callee);
+        }
+      }
+      return [...starts].sort((a, b) => a - b);
+    });
+  }
+}
