@@ -1,0 +1,29 @@
+/** A number, or a symbol of the linker script. */
+type Address = number | string;
+
+export interface Board {
+  /** Where the image is loaded, and where its heap ends. */
+  readonly memory: readonly [start: number, end: number];
+  readonly devices: Readonly<Record<string, readonly [start: Address, end: Address]>>;
+}
+
+export const BOARDS: Readonly<Record<string, Board>> = {
+  sail: {
+    memory: [0x8000_0000, 0x8004_0000],
+    devices: {
+      clint: [0x0200_0000, 0x0201_0000],
+      uart: [0x1000_0000, 0x1000_0100],
+      shadow: [0x8300_0000, 0x8300_1000],
+    },
+  },
+  "ibex-safe-simulator": {
+    memory: [0x2004_0000, 0x2008_0000],
+    devices: {
+      plic: [0x1000_0000, 0x1040_0000],
+      revoker: [0x1400_0000, 0x1400_1000],
+      clint: [0x1400_1000, 0x1400_2000],
+      shadow: [0x200f_e000, 0x2010_0000],
+      uart: [0x8f00_b000, 0x8f00_b100],
+    },
+  },
+};
