@@ -36,6 +36,9 @@ start:
 	cgetbase t0, sp
 	csrw CSR_MSHWMB, t0
 	csrw CSR_MSHWM, t0
+	li t0, 0
+	cspecialw mepcc, t0
+	cspecialw mscratchc, t0
 
 	address t0, __export_mem_heap
 	address t1, __image_end
