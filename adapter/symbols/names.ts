@@ -43,6 +43,7 @@ function isLocal({ parent }: Entry): boolean {
 /** Finds entries by name. Each unit has a table for each kind, made when it is first searched. */
 export class Names {
   private readonly tables = new Map<NameKind, Map<Unit, Table>>();
+  private readonly paths = new Map<NameKind, string[]>();
 
   constructor(private readonly info: DebugInfo) {}
 
@@ -67,6 +68,21 @@ export class Names {
     }));
     const best = ranked.reduce((most, { rank }) => Math.max(most, rank), 0);
     return ranked.filter(({ rank }) => rank === best && rank > 0).map(({ entry }) => entry);
+  }
+
+  /** The next component of each name that goes on from `scope`. */
+  within(kind: NameKind, scope: string): string[] {
+    const paths = remember(this.paths, kind, () => {
+      const entries = this.info.units.flatMap((unit) => this.entries(kind, unit));
+      const pathOf = (entry: Entry) =>
+        [...scopesOf(entry).map(({ name }) => name), entry.name ?? ""].map(withoutArguments);
+      return [...new Set(entries.map((entry) => `::${pathOf(entry).join("::")}`))].sort();
+    });
+    const prefix = `::${scope.replace(/^::/, "")}${scope ? "::" : ""}`;
+    return paths.flatMap((path) => {
+      const at = path.indexOf(prefix);
+      return (at >= 0 && /^\w+/.exec(path.slice(at + prefix.length))?.[0]) || [];
+    });
   }
 
   entries(kind: NameKind, unit: Unit): Entry[] {

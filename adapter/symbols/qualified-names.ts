@@ -12,6 +12,7 @@ const MAX_PARTS = 32;
 /** Longer lists of template arguments are shown as `<...>`. */
 const MAX_ARGUMENTS_LENGTH = 48;
 const RECORD_TAGS: readonly number[] = [Tag.structure, Tag.class, Tag.union];
+const DEFAULT_ARGUMENT = /, std::(allocator|char_traits|default_delete)<[^<>]*(<[^<>]*>[^<>]*)?>/g;
 const OPERATOR = /^operator\s*(<=>|<<=?|>>=?|->\*?|[<>]=?)?/;
 
 export const isRecord = (entry: Entry): boolean => RECORD_TAGS.includes(entry.tag);
@@ -48,7 +49,10 @@ export function displayName(entry: Entry, name: string): string {
 export function abbreviate(name: string): string {
   const stem = withoutArguments(name);
   if (stem === name) return name;
-  const tidy = name.replace(/\(anonymous namespace\)::|(?<=std::)__\w+::|(?<=>) (?=>)/g, "");
+  const tidy = name
+    .replace(/\(anonymous namespace\)::|(?<=std::)__\w+::|(?<=>) (?=>)/g, "")
+    .replace(DEFAULT_ARGUMENT, "")
+    .replace(/basic_(string|string_view)<char>/g, "$1");
   return tidy.length - stem.length > MAX_ARGUMENTS_LENGTH ? `${stem}<...>` : tidy;
 }
 

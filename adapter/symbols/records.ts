@@ -1,5 +1,6 @@
 import { Attribute, Tag } from "./dwarf/constants";
 import type { Entry } from "./dwarf/entry";
+import { evaluateLocation } from "./dwarf/expression";
 import { displayName, isClosure, isRecord, scopesOf, withoutArguments } from "./qualified-names";
 import type { TypeReader } from "./type-reader";
 import { type Member, type RecordType, type Type, sizeOf } from "./types";
@@ -74,6 +75,14 @@ export class DwarfRecord implements RecordType {
     const isBase = entry.tag === Tag.inheritance;
     const offset = entry.has(Attribute.memberLocation) ? entry.number(Attribute.memberLocation) : 0;
     const member = { name: isBase ? undefined : entry.name || undefined, type, offset, isBase };
+    const expression = entry.value(Attribute.memberLocation)?.raw;
+    if (typeof expression === "object") {
+      return {
+        ...member,
+        locate: (address, memory) =>
+          evaluateLocation(expression, entry.unit, memory, { object: address }),
+      };
+    }
     const size = entry.number(Attribute.bitSize);
     if (size === undefined || offset === undefined) return member;
     const first = offset * 8 + firstBit(entry, type, size);

@@ -13,7 +13,6 @@ import { SymbolTable } from "./elf/symbol-table";
 import { type FunctionScope, Functions } from "./functions";
 import { Lines } from "./lines";
 import { type NameKind, Names } from "./names";
-import { withoutArguments } from "./qualified-names";
 import { RangeIndex } from "./range-index";
 import { TypeReader } from "./type-reader";
 import { type Type, sizeOf } from "./types";
@@ -204,10 +203,9 @@ export class Symbols {
     return undefined;
   }
 
-  /** The unqualified names of one kind, for completion. */
-  namesOf(kind: NameKind): Set<string> {
-    const entries = this.info.units.flatMap((unit) => this.names.entries(kind, unit));
-    return new Set(entries.map(({ name }) => withoutArguments(name ?? "")));
+  /** For completion: the names of one kind that may follow `scope::`, or stand alone if that is empty. */
+  namesIn(scope: string, kind: NameKind): string[] {
+    return this.names.within(kind, scope);
   }
 
   private searchOrder(pc: number | undefined): (readonly Unit[])[] {

@@ -1,3 +1,5 @@
+import type { FrameAccess, Piece } from "./dwarf/expression";
+
 /** C and C++ types as a debugger needs them. All sizes and offsets are in bytes. */
 export type Type = ConcreteType | AliasType;
 
@@ -38,6 +40,8 @@ export interface Member {
   /** For a bit field: its width, and its lowest bit within the byte at `offset`. */
   readonly bits?: BitField;
   readonly isBase: boolean;
+  /** Finds a virtual base class in the object at an address, through its virtual table. */
+  readonly locate?: (address: number, memory: FrameAccess) => Piece[];
 }
 
 export interface BitField {

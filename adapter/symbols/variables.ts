@@ -16,7 +16,7 @@ export interface Position {
   readonly column?: number;
 }
 
-const NO_FRAME: FrameAccess = {
+export const NO_FRAME: FrameAccess = {
   cfa: undefined,
   register: () => undefined,
   read: () => Uint8Array.of(),
@@ -58,6 +58,18 @@ export class Variable {
     return declarationOf(this.entry);
   }
 
+  /** The file that was compiled to make it. xmake compiles a copy, `__cpp_main.cc.cc`, of `main.cc`. */
+  get unitFile(): string | undefined {
+    return this.entry.unit.root.name?.replace(/__cpp_([^/\\]+)\.\w+$/, "$1");
+  }
+
+  /** The same for the entries that several units have for one object, or for one constant. */
+  get identity(): string {
+    const constant = constantOf(this.entry);
+    const where = this.hasStorage ? (fixedAddress(this.entry) ?? this.entry.offset) : undefined;
+    return `${this.address ?? where} ${constant.kind === "computed" ? constant.value : ""}`;
+  }
+
   /** The address of a variable with static storage. */
   get address(): number | undefined {
     if (!hasFixedLocation(this.entry)) return undefined;
@@ -65,10 +77,15 @@ export class Variable {
     return first?.kind === "memory" && others.length === 0 ? first.address : undefined;
   }
 
+  /** Whether it has static storage, or what the optimiser left of that. */
+  get hasStorage(): boolean {
+    return this.entry.has(Attribute.location) && !this.isDiscarded;
+  }
+
   /** Whether the image has its value at all, whatever code is running. */
   get isKept(): boolean {
     const isConstant = this.entry.holderOf(Attribute.constantValue) !== undefined;
-    return isConstant || (this.entry.has(Attribute.location) && !this.isDiscarded);
+    return isConstant || this.hasStorage;
   }
 
   /** Where the variable is when execution stands at `pc`. */
@@ -77,7 +94,9 @@ export class Variable {
     const expression = expressionAt(entry, Attribute.location, pc);
     if (!expression) return [constantOf(entry)];
     if (this.isDiscarded) return [MISSING];
-    return evaluateLocation(expression, entry.unit, frame, () => frameBase(entry, pc, frame));
+    return evaluateLocation(expression, entry.unit, frame, {
+      frameBase: () => frameBase(entry, pc, frame),
+    });
   }
 
   private get isDiscarded(): boolean {
@@ -115,6 +134,7 @@ function constantOf(entry: Entry): Piece {
 }
 
 function frameBase(variable: Entry, pc: number, frame: FrameAccess): number | undefined {
+  if (frame.isInPrologue) return undefined;
   let owner = variable.parent;
   while (owner && owner.tag !== Tag.function) owner = owner.parent;
   const expression = owner && expressionAt(owner, Attribute.frameBase, pc);

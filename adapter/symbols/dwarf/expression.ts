@@ -14,6 +14,8 @@ import type { Unit } from "./unit";
 /** What an expression may ask of a frame. Undefined means that it cannot be known. */
 export interface FrameAccess {
   readonly cfa: number | undefined;
+  /** Whether the frame is still being set up, so that its base means nothing yet. */
+  readonly isInPrologue?: boolean;
   /** A register's address part. */
   register(index: number): number | undefined;
   /** Cut short where memory ends. */
@@ -40,15 +42,21 @@ const FAMILY_SIZE = 32;
 /** Expressions can branch backwards. */
 const MAX_OPERATIONS = 2000;
 
+interface Surroundings {
+  readonly frameBase?: () => number | undefined;
+  /** For the location of a member, the address of what holds it. */
+  readonly object?: number;
+}
+
 /** Says where a variable is. Damage is reported, and makes it missing. */
 export function evaluateLocation(
   expression: Buffer,
   unit: Unit,
   frame: FrameAccess,
-  frameBase: () => number | undefined = () => undefined,
+  { frameBase = () => undefined, object }: Surroundings = {},
 ): Piece[] {
   const machine = new ExpressionMachine(new Cursor(expression), unit, frame, frameBase);
-  return unit.info.sections.attempt("info", () => machine.run()) ?? [MISSING];
+  return unit.info.sections.attempt("info", () => machine.run(object)) ?? [MISSING];
 }
 
 class ExpressionMachine {
@@ -64,7 +72,8 @@ class ExpressionMachine {
     private readonly frameBase: () => number | undefined,
   ) {}
 
-  run(): Piece[] {
+  run(object: number | undefined): Piece[] {
+    if (object !== undefined) this.stack.push(word(object));
     for (let count = 0; !this.cursor.done; count++) {
       if (count === MAX_OPERATIONS) throw new DwarfError("an expression does not end");
       const opcode = this.cursor.u8();

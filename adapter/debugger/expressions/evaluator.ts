@@ -1,0 +1,154 @@
+import { UserError } from "../../../support/errors";
+import { type Type, concrete, sizeOf, typeName } from "../../symbols/types";
+import { addressOf } from "../values/authority";
+import { INT, LONG_LONG, SIZE } from "../values/builtin-types";
+import type { FrameValues } from "../values/frame-values";
+import {
+  booleanValue,
+  capabilityValue,
+  floatValue,
+  integerValue,
+  stringValue,
+} from "../values/make";
+import { Unavailable } from "../values/parts";
+import type { Value } from "../values/value";
+import { callMethod, dereference, element, member, repeat } from "./access";
+import { assign } from "./assignment";
+import { convert, indexOf, isTrue } from "./conversions";
+import { callIntrinsic } from "./intrinsics";
+import { resolveType, valueNamed } from "./names";
+import { applyBinary, applySign, textOf } from "./operators";
+import type { Syntax, UnaryOperator } from "./syntax";
+import type { Capability } from "../../../emulator/capability";
+
+export interface EvaluationOptions {
+  /** More names, as they are written: `{ $compartment: "uart" }`. They hide all others. */
+  readonly names?: Readonly<Record<string, string | number | boolean | Capability | undefined>>;
+  /** Assignments are refused unless this is given. It is called after each one. */
+  readonly onWrite?: () => void;
+}
+
+type Of<Kind extends Syntax["kind"]> = Syntax & { kind: Kind };
+
+export class Evaluator {
+  constructor(
+    private readonly values: FrameValues,
+    private readonly options: EvaluationOptions,
+  ) {}
+
+  evaluate(syntax: Syntax): Value {
+    const { values } = this;
+    const { target } = values.debuggee;
+    switch (syntax.kind) {
+      case "number":
+        return typeof syntax.value === "bigint"
+          ? integerValue(target, syntax.type, syntax.value)
+          : floatValue(target, syntax.type, syntax.value);
+      case "string":
+        return stringValue(target, syntax.bytes);
+      case "name":
+        return this.supplied(syntax.name) ?? valueNamed(values, syntax.name, syntax.file);
+      case "unary":
+        return this.unary(syntax.operator, syntax.operand);
+      case "binary":
+        return this.binary(syntax);
+      case "assignment":
+        return this.assignment(syntax);
+      case "conditional":
+        return this.evaluate(this.test(syntax.test) ? syntax.then : syntax.otherwise);
+      case "member":
+        return member(values, this.objectOf(syntax), syntax.name);
+      case "index":
+        return element(this.evaluate(syntax.object), indexOf(values, this.present(syntax.index)));
+      case "call":
+        return this.call(syntax);
+      case "cast":
+        return convert(values, this.evaluate(syntax.operand), resolveType(values, syntax.type));
+      case "sizeof":
+        return this.sizeOf(this.evaluate(syntax.operand).type);
+      case "sizeofType":
+        return this.sizeOf(resolveType(values, syntax.type));
+    }
+  }
+
+  test(syntax: Syntax): boolean {
+    return isTrue(this.values, this.present(syntax));
+  }
+
+  /** An operand that must have a value. If it is a variable that has none, the error names it. */
+  private present(syntax: Syntax): Value {
+    const value = this.evaluate(syntax);
+    const { absence } = value;
+    if (absence && "name" in syntax)
+      throw new Unavailable(absence, `"${syntax.name}" is ${absence}.`);
+    return value;
+  }
+
+  private supplied(name: string): Value | undefined {
+    const { target } = this.values.debuggee;
+    const { names = {} } = this.options;
+    const value = Object.hasOwn(names, name) ? names[name] : undefined;
+    if (typeof value === "string") return stringValue(target, value);
+    if (typeof value === "boolean") return booleanValue(target, value);
+    if (typeof value === "number")
+      return integerValue(target, value === (value | 0) ? INT : LONG_LONG, value);
+    return value && capabilityValue(target, value);
+  }
+
+  private objectOf({ object, isArrow }: Of<"member">): Value {
+    return isArrow ? dereference(this.evaluate(object)) : this.evaluate(object);
+  }
+
+  private unary(operator: UnaryOperator, operand: Syntax): Value {
+    const { values } = this;
+    if (operator === "!") return booleanValue(values.debuggee.target, !this.test(operand));
+    if (operator === "*") return dereference(this.evaluate(operand));
+    if (operator === "&") return addressOf(values, this.present(operand).referent());
+    return applySign(values, operator, this.present(operand));
+  }
+
+  private binary({ operator, left, right }: Of<"binary">): Value {
+    const { values } = this;
+    const { target } = values.debuggee;
+    if (operator === "&&") return booleanValue(target, this.test(left) && this.test(right));
+    if (operator === "||") return booleanValue(target, this.test(left) || this.test(right));
+    const [first, second] = [this.present(left), this.present(right)];
+    if (operator === "@") return repeat(first.referent(), indexOf(values, second));
+    // In C this would compare addresses, but a literal in the debugger has none.
+    if (
+      (operator === "==" || operator === "!=") &&
+      (left.kind === "string" || right.kind === "string")
+    ) {
+      return booleanValue(target, textOf(first).equals(textOf(second)) === (operator === "=="));
+    }
+    return applyBinary(values, operator, first, second);
+  }
+
+  private assignment({ operator, left, right }: Of<"assignment">): Value {
+    const { onWrite } = this.options;
+    if (!onWrite) throw new UserError('Only the debug console can assign; to compare, write "==".');
+    const [destination, operand] = [this.evaluate(left), this.present(right)];
+    const source = operator ? applyBinary(this.values, operator, destination, operand) : operand;
+    const result = assign(this.values, destination, source);
+    onWrite();
+    return result;
+  }
+
+  private call({ callee, operands }: Of<"call">): Value {
+    if (callee.kind === "member")
+      return callMethod(this.values, this.objectOf(callee), callee.name);
+    if (callee.kind !== "name")
+      throw new UserError("The debugger runs no firmware code, so it cannot make this call.");
+    return callIntrinsic(this.values, callee.name, () =>
+      operands.map((operand) => this.present(operand)),
+    );
+  }
+
+  private sizeOf(type: Type): Value {
+    const plain = concrete(type);
+    const size = sizeOf(plain.kind === "pointer" && plain.sigil !== "*" ? plain.target : type);
+    if (size === undefined || !Number.isSafeInteger(size))
+      throw new UserError(`The size of ${typeName(type)} is not known.`);
+    return integerValue(this.values.debuggee.target, SIZE, size);
+  }
+}

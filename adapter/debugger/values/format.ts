@@ -1,0 +1,185 @@
+import {
+  type Capability,
+  type CapabilityStyle,
+  SEALING_PERMISSIONS,
+  formatCapability,
+  isInteger,
+  isSealed,
+} from "../../../emulator/capability";
+import { hex } from "../../../support/format";
+import { type ArrayType, concrete, typeName } from "../../symbols/types";
+import type { Debuggee } from "../debuggee";
+import { isCapabilityType, isTextType } from "./builtin-types";
+import { elementOf, fieldsOf, lengthOfArray } from "./layout";
+import { type Readable, readableForm } from "./library-types";
+import { Unavailable, ifAvailable } from "./parts";
+import { formatBase, formatEnumeration } from "./scalars";
+import { sealOf } from "./seals";
+import { formatText, readText } from "./strings";
+import type { Value } from "./value";
+
+export interface Format {
+  readonly hex?: boolean;
+  readonly capabilityStyle?: CapabilityStyle;
+  /** For the console and the clipboard, where a long line is better than a cut one. */
+  readonly isFull?: boolean;
+  /** Show a library's type as the structure that it is. */
+  readonly isRaw?: boolean;
+}
+
+const BRIEF = { items: 12, width: 100, depth: 2, text: 200 };
+const FULL = { items: 400, width: 4000, depth: 6, text: 4096 };
+const MAX_OPAQUE_BYTES = 32;
+/** Wrappers and references add no braces, so they have a limit of their own. */
+const MAX_STEPS = 24;
+
+/** A value on one line. What cannot be read shows why, in angle brackets. */
+export function formatValue(debuggee: Debuggee, value: Value, format: Format = {}): string {
+  return new Printer(debuggee, format).print(value, format.isRaw);
+}
+
+class Printer {
+  private readonly limits: typeof BRIEF;
+  private depth = 0;
+  private steps = 0;
+  private itemsLeft: number;
+
+  constructor(
+    private readonly debuggee: Debuggee,
+    private readonly format: Format,
+  ) {
+    this.limits = format.isFull ? FULL : BRIEF;
+    this.itemsLeft = this.limits.items;
+  }
+
+  print(value: Value, isRaw = false): string {
+    if (this.steps === MAX_STEPS) return "...";
+    this.steps++;
+    try {
+      const {
+        absence,
+        details: { note },
+      } = value;
+      if (absence) return `<${absence}>`;
+      const readable = isRaw ? undefined : readableForm(value);
+      const text = readable ? this.readable(readable) : this.plain(value);
+      return note ? `${text} (${note})` : text;
+    } catch (error) {
+      if (error instanceof Unavailable) return `<${error.reason}>`;
+      throw error;
+    } finally {
+      this.steps--;
+    }
+  }
+
+  private readable({ content, text, isString }: Readable): string {
+    if (content && isString)
+      return formatText(readText(content, this.limits.text, lengthOfArray(content), true));
+    return [text, content && this.print(content)].filter(Boolean).join(" ");
+  }
+
+  private plain(value: Value): string {
+    const type = value.concreteType;
+    const inHex = this.format.hex ?? false;
+    switch (type.kind) {
+      case "base":
+        return type.encoding === "capability"
+          ? this.pointer(value)
+          : formatBase(value, type, inHex);
+      case "enumeration":
+        return formatEnumeration(value, type, inHex);
+      case "pointer":
+        return type.sigil === "*" ? this.pointer(value) : this.print(value.referent());
+      case "array":
+        return this.array(value, type);
+      case "record":
+        return type.size === undefined ? "<incomplete type>" : this.record(value);
+      case "function":
+        return [hex(value.address ?? 0), this.symbolAt(value.address ?? 0)]
+          .filter(Boolean)
+          .join(" ");
+      case "opaque": {
+        if (type.size === undefined) return `<${typeName(type).replace(/^<|>$/g, "")}>`;
+        const bytes = value.bytes(Math.min(type.size, MAX_OPAQUE_BYTES));
+        return `{${Array.from(bytes, (byte) => hex(byte, 2)).join(", ")}}`;
+      }
+    }
+  }
+
+  private array(value: Value, { element }: ArrayType): string {
+    const length = lengthOfArray(value);
+    if (length === undefined && value.address !== undefined)
+      return `{...} at ${hex(value.address)}`;
+    if (isTextType(element)) return formatText(readText(value, this.limits.text, length ?? 0));
+    return this.braced(length ?? 0, (index) => this.print(elementOf(value, element, index)));
+  }
+
+  private record(value: Value): string {
+    const fields = fieldsOf(value).filter(({ member }) => !member.name?.startsWith("_vptr"));
+    return this.braced(fields.length, (index) => {
+      const { member, value: field } = fields[index]!;
+      return member.name ? `${member.name} = ${this.print(field)}` : this.print(field);
+    });
+  }
+
+  private braced(count: number, item: (index: number) => string): string {
+    if (count > 0 && this.depth === this.limits.depth) return "{...}";
+    const items: string[] = [];
+    this.depth++;
+    for (
+      let width = 0;
+      items.length < count && width < this.limits.width && this.itemsLeft-- > 0;
+    ) {
+      items.push(item(items.length));
+      width += items.at(-1)!.length;
+    }
+    this.depth--;
+    return `{${[...items, ...(items.length < count ? ["..."] : [])].join(", ")}}`;
+  }
+
+  /** Inside braces, a pointer is only its address, with a warning if it cannot be used. */
+  private pointer(value: Value): string {
+    const address = value.number() >>> 0;
+    const capability = isCapabilityType(value.type)
+      ? ifAvailable(() => value.capability())
+      : undefined;
+    const isShort = !capability || (this.depth > 0 && !this.format.isFull);
+    return [
+      isShort ? hex(address) : formatCapability(capability, this.format.capabilityStyle),
+      isShort && capability && !capability.tag && !isInteger(capability) && "(untagged)",
+      !capability && this.depth === 0 && "(address only)",
+      capability && this.isRevoked(capability) && "(revoked)",
+      capability && isSealed(capability)
+        ? this.seal(capability)
+        : address !== 0 && this.target(value, address),
+    ]
+      .filter(Boolean)
+      .join(" ");
+  }
+
+  /** It still has its tag, but will lose it when it is next loaded. */
+  private isRevoked({ tag, permissions, base }: Capability): boolean {
+    return tag && !(permissions & SEALING_PERMISSIONS) && this.debuggee.target.isRevoked(base);
+  }
+
+  private seal(capability: Capability): string | undefined {
+    return this.depth > 0 ? "(sealed)" : `(${sealOf(this.debuggee, capability)?.description})`;
+  }
+
+  private target(pointer: Value, address: number): string | undefined {
+    const type = pointer.concreteType;
+    if (type.kind !== "pointer") return undefined;
+    if (concrete(type.target).kind === "function") return this.symbolAt(address);
+    if (!isTextType(type.target)) return undefined;
+    const text = ifAvailable(() => readText(pointer.pointee(type.target), this.limits.text));
+    return (
+      text &&
+      (text.end === "bounds" && text.bytes.length === 0 ? "(out of bounds)" : formatText(text))
+    );
+  }
+
+  private symbolAt(address: number): string | undefined {
+    const named = this.debuggee.symbols.nameAt(address);
+    return named && `<${named.name}${address === named.start ? "" : `+${address - named.start}`}>`;
+  }
+}

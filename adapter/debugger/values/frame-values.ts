@@ -1,0 +1,170 @@
+import {
+  CAPABILITY_SIZE,
+  NULL_CAPABILITY,
+  Register,
+  isSealed,
+  setAddress,
+} from "../../../emulator/capability";
+import type { FrameAccess, Piece } from "../../symbols/dwarf/expression";
+import type { FunctionScope, Variable } from "../../symbols/symbols";
+import { type Type, concrete, sizeOf } from "../../symbols/types";
+import type { Debuggee } from "../debuggee";
+import type { CodeFrame } from "../stack/frame";
+import {
+  OPTIMISED_OUT,
+  type Part,
+  type Source,
+  ifAvailable,
+  missing,
+  toBytes,
+  whole,
+} from "./parts";
+import { holdsCapabilityAt } from "./layout";
+import { Value } from "./value";
+
+export interface Local {
+  readonly variable: Variable;
+  readonly value: Value;
+}
+
+export const NOT_SAVED = "not saved in this frame";
+const IN_PROLOGUE = "not set up yet";
+/** No constant of the expression stack is wider. */
+const MAX_COMPUTED_SIZE = 16;
+
+/** The variables and registers of one frame. Without a frame, only globals have values. */
+export class FrameValues {
+  readonly scope: FunctionScope | undefined;
+  private list: Local[] | undefined;
+  private cachedAccess: FrameAccess | undefined;
+
+  constructor(
+    readonly debuggee: Debuggee,
+    readonly frame: CodeFrame | undefined,
+  ) {
+    this.scope =
+      frame && debuggee.symbols.inlineChain(frame.activation.lookupPc)[frame.inlineDepth];
+  }
+
+  get pc(): number | undefined {
+    return this.frame?.activation.lookupPc;
+  }
+
+  /** Parameters and locals, those of the outermost block first. */
+  get locals(): readonly Local[] {
+    if (this.list) return this.list;
+    const list: Local[] = (this.list = []);
+    for (const variable of this.scope?.variablesAt(this.pc!) ?? []) {
+      list.push({ variable, value: this.valueOf(variable) });
+    }
+    return list;
+  }
+
+  /** The innermost local of this name. */
+  local(name: string): Value | undefined {
+    return this.locals.findLast(({ variable }) => variable.name === name)?.value;
+  }
+
+  valueOf(variable: Variable): Value {
+    const type = this.withLength(variable.type);
+    let offset = 0;
+    const parts = variable.locate(this.pc ?? 0, this.access).map((piece): Part => {
+      const size = piece.size ?? Infinity;
+      const part = whole(this.sourceOf(piece, type, offset), size);
+      offset += size;
+      return part;
+    });
+    return new Value(this.debuggee.target, type, parts);
+  }
+
+  registerSource(register: number, width: number | undefined, reason = NOT_SAVED): Source {
+    if (register === Register.zero) return { kind: "capability", value: NULL_CAPABILITY };
+    const saved = this.frame?.activation.registers[register];
+    return saved ? { kind: "capability", ...saved, register, width } : missing(reason);
+  }
+
+  private sourceOf(piece: Piece, type: Type, offset: number): Source {
+    if (piece.kind === "missing")
+      return missing(this.access.isInPrologue ? IN_PROLOGUE : OPTIMISED_OUT);
+    if (piece.kind === "register")
+      return this.registerSource(piece.register, piece.size ?? sizeOf(type), OPTIMISED_OUT);
+    if (piece.kind !== "computed") return piece;
+    const size = Math.min(piece.size ?? sizeOf(type) ?? 0, MAX_COMPUTED_SIZE);
+    if (size === CAPABILITY_SIZE && holdsCapabilityAt(type, offset))
+      return this.computedPointer(piece);
+    return { kind: "bytes", bytes: toBytes(piece.value, size) };
+  }
+
+  /**
+   * DWARF computes only addresses. An offset from another pointer keeps that pointer's capability,
+   * but one from the stack pointer or the globals pointer would have been given bounds of its own.
+   */
+  private computedPointer({ value, origin }: Piece & { kind: "computed" }): Source {
+    const { target, symbols } = this.debuggee;
+    const address = Number(BigInt.asUintN(32, value));
+    if (!origin) {
+      const isObject = symbols.elf?.sectionAt(address) !== undefined;
+      return isObject
+        ? { kind: "address", address }
+        : { kind: "bytes", bytes: toBytes(BigInt(address), CAPABILITY_SIZE) };
+    }
+    const isRoot =
+      "register" in origin && (origin.register === Register.sp || origin.register === Register.gp);
+    const from =
+      "address" in origin
+        ? target.readCapability(origin.address)
+        : this.frame?.activation.registers[origin.register]?.value;
+    if (isRoot || !from?.tag) return { kind: "address", address };
+    if (from.address === address) return { kind: "capability", value: from };
+    return isSealed(from)
+      ? { kind: "address", address }
+      : { kind: "capability", value: setAddress(from, address) };
+  }
+
+  /** The length of a variable-length array is in a hidden local that comes before it. */
+  private withLength(type: Type): Type {
+    const array = concrete(type);
+    if (array.kind !== "array") return type;
+    const element = this.withLength(array.element);
+    const { countVariable } = array;
+    if (!countVariable) return element === array.element ? type : { ...array, element };
+    return {
+      kind: "array",
+      element,
+      count: ifAvailable(() => this.local(countVariable)?.number()),
+    };
+  }
+
+  private get access(): FrameAccess {
+    const { target } = this.debuggee;
+    const activation = this.frame?.activation;
+    return (this.cachedAccess ??= {
+      cfa: activation?.cfa,
+      isInPrologue: this.isInPrologue(),
+      register: (index) =>
+        index === Register.zero
+          ? 0
+          : (this.frameRegister(index) ?? activation?.registers[index]?.value.address),
+      read: (address, size) => target.readMemory(address, size),
+    });
+  }
+
+  /** An epilogue restores the frame's register while locations still count from its old value. */
+  private frameRegister(index: number): number | undefined {
+    const activation = this.frame?.activation;
+    if (activation?.cfa === undefined || (index !== Register.sp && index !== Register.s0))
+      return undefined;
+    const rule = this.debuggee.symbols.unwindRulesAt(activation.lookupPc)?.cfa;
+    return rule?.register === index ? activation.cfa - rule.offset : undefined;
+  }
+
+  private isInPrologue(): boolean {
+    const {
+      pc,
+      debuggee: { symbols },
+    } = this;
+    const body = pc === undefined ? undefined : symbols.functionAt(pc)?.ranges[0];
+    const end = body && symbols.rowsIn(body).find(({ prologueEnd }) => prologueEnd);
+    return end !== undefined && pc! >= body!.start && pc! < end.start;
+  }
+}

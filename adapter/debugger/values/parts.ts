@@ -1,0 +1,142 @@
+// Where the bytes of a value are. Optimised code keeps one variable in several places at once.
+import {
+  CAPABILITY_SIZE,
+  type Capability,
+  capabilityFromBytes,
+  capabilityToBytes,
+} from "../../../emulator/capability";
+import type { SpecialRegister, Target } from "../../../emulator/target";
+import { UserError } from "../../../support/errors";
+import { hex } from "../../../support/format";
+
+/** Where a value can be found, watched or changed. */
+export type Place =
+  | { readonly address: number }
+  | { readonly register: number }
+  | { readonly special: SpecialRegister };
+
+export type Source =
+  | { readonly kind: "memory"; readonly address: number }
+  /** A register, or a capability that exists only in the debugger. `home` is where it is now. */
+  | {
+      readonly kind: "capability";
+      readonly value: Capability;
+      readonly home?: Place;
+      /** Its number in the frame. */
+      readonly register?: number;
+      /** How many of its bytes the variable uses. */
+      readonly width?: number;
+    }
+  | { readonly kind: "bytes"; readonly bytes: Uint8Array }
+  /** A pointer of which only the address is known. */
+  | { readonly kind: "address"; readonly address: number }
+  | { readonly kind: "missing"; readonly reason: string };
+
+/** `size` bytes, from `offset` bytes into a source. */
+export interface Part {
+  readonly source: Source;
+  readonly offset: number;
+  readonly size: number;
+}
+
+export const OPTIMISED_OUT = "optimised out";
+
+/** A value cannot be read. A list of variables shows the reason in its place. */
+export class Unavailable extends UserError {
+  constructor(
+    readonly reason: string,
+    message = `The value is ${reason}.`,
+  ) {
+    super(message);
+  }
+}
+
+export class Unreadable extends Unavailable {
+  constructor(address: number) {
+    super(`no memory at ${hex(address)}`, `There is no readable memory at ${hex(address)}.`);
+  }
+}
+
+/** The result of `read`, or undefined if it needs something that is unavailable. */
+export function ifAvailable<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Unavailable) return undefined;
+    throw error;
+  }
+}
+
+export const whole = (source: Source, size = Infinity): Part => ({ source, offset: 0, size });
+export const missing = (reason = OPTIMISED_OUT): Source => ({ kind: "missing", reason });
+
+/** The parts that hold `size` bytes from `start` on. What they do not cover is missing. */
+export function slice(parts: readonly Part[], start: number, size: number): Part[] {
+  const result: Part[] = [];
+  let [skip, left] = [start, size];
+  for (const part of parts) {
+    // Memory goes on in both directions, as it does for an index that is out of range.
+    const isOpen = parts.length === 1 && part.source.kind === "memory";
+    if (isOpen) return [{ ...part, offset: part.offset + start, size }];
+    if (skip < 0 || left === 0) break;
+    if (skip < part.size) {
+      const taken = Math.min(left, part.size - skip);
+      result.push({ ...part, offset: part.offset + skip, size: taken });
+      left = taken === Infinity ? 0 : left - taken;
+    }
+    skip = Math.max(0, skip - part.size);
+  }
+  return left > 0 ? [...result, whole(missing(), left)] : result;
+}
+
+export function readPart(target: Target, { source, offset, size }: Part): Uint8Array {
+  if (source.kind === "missing") throw new Unavailable(source.reason);
+  if (source.kind === "memory") {
+    const address = source.address + offset;
+    const bytes = address >= 0 ? target.readMemory(address, size) : Uint8Array.of();
+    if (bytes.length < size) throw new Unreadable(address + bytes.length);
+    return bytes;
+  }
+  const bytes =
+    source.kind === "bytes"
+      ? source.bytes
+      : source.kind === "address"
+        ? toBytes(BigInt(source.address), CAPABILITY_SIZE / 2)
+        : capabilityToBytes(currentValue(target, source));
+  if (offset + size > bytes.length) throw new Unavailable(OPTIMISED_OUT);
+  return bytes.subarray(offset, offset + size);
+}
+
+/** The capability that a part holds whole, with its tag. */
+export function capabilityOfPart(target: Target, part: Part): Capability {
+  const { source, offset } = part;
+  if (source.kind === "capability" && offset === 0) return currentValue(target, source);
+  if (source.kind === "address") {
+    throw new Unavailable(
+      "known only by its address",
+      "Only the address of this pointer is known, and not its capability.",
+    );
+  }
+  const bytes = readPart(target, part);
+  const stored =
+    source.kind === "memory" ? target.readCapability(source.address + offset) : undefined;
+  return stored ?? capabilityFromBytes(bytes, false);
+}
+
+/** A register is read afresh, since the debugger may have written it since the stack was unwound. */
+function currentValue(
+  target: Target,
+  { value, home }: Source & { kind: "capability" },
+): Capability {
+  if (!home) return value;
+  if ("register" in home) return target.readRegister(home.register);
+  if ("special" in home) return target.readSpecialRegister(home.special);
+  return target.readCapability(home.address) ?? value;
+}
+
+/** Little-endian, in two's complement. */
+export function toBytes(value: bigint, size: number): Uint8Array {
+  return Uint8Array.from({ length: size }, (_, index) =>
+    Number(BigInt.asUintN(8, value >> BigInt(8 * index))),
+  );
+}

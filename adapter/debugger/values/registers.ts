@@ -1,0 +1,77 @@
+import {
+  CAPABILITY_REGISTER_NAMES,
+  INTEGER_REGISTER_NAMES,
+  Register,
+  SPECIAL_REGISTER_NAMES,
+  areIdentical,
+} from "../../../emulator/capability";
+import { type CsrName, CsrNumber } from "../../../emulator/isa/csr";
+import type { Type } from "../../symbols/types";
+import { ADDRESS, BITS, INT, VOID_POINTER } from "./builtin-types";
+import { type FrameValues, NOT_SAVED } from "./frame-values";
+import { integerValue } from "./make";
+import { type Source, missing, whole } from "./parts";
+import { Value } from "./value";
+
+/** The registers that each frame has its own values of. */
+export const FRAME_REGISTERS = ["pcc", ...CAPABILITY_REGISTER_NAMES.slice(1)];
+export const SPECIAL_REGISTERS = SPECIAL_REGISTER_NAMES.filter((name) => name !== "pcc");
+export const CSRS = Object.keys(CsrNumber);
+
+export const REGISTER_NAMES = [
+  ...FRAME_REGISTERS,
+  "pc",
+  ...INTEGER_REGISTER_NAMES,
+  ...SPECIAL_REGISTERS,
+  ...CSRS,
+];
+
+const ALIASES = new Map([
+  ["fp", "s0"],
+  ["cfp", "cs0"],
+]);
+const ADDRESS_REGISTERS: readonly number[] = [Register.ra, Register.sp, Register.gp];
+
+/** A register by its name without the `$`: `ca0`, `a0`, `c10`, `x10`, `pcc`, `mtdc`, `mcause`. */
+export function registerValue(values: FrameValues, written: string): Value | undefined {
+  const { target } = values.debuggee;
+  const name = ALIASES.get(written) ?? written;
+  const from = (source: Source, type: Type = VOID_POINTER) =>
+    new Value(target, type, [whole(source)]);
+  const capability = numberOf(name, CAPABILITY_REGISTER_NAMES, "c");
+  if (capability >= 0) return from(values.registerSource(capability, VOID_POINTER.size));
+  const integer = numberOf(name, INTEGER_REGISTER_NAMES, "x");
+  if (integer >= 0)
+    return from(
+      values.registerSource(integer, INT.size),
+      ADDRESS_REGISTERS.includes(integer) ? ADDRESS : INT,
+    );
+  if (name === "pcc") return from(programCounter(values));
+  if (name === "pc") return integerValue(target, ADDRESS, values.frame?.activation.pc ?? target.pc);
+  const special = SPECIAL_REGISTERS.find((each) => each === name);
+  if (special)
+    return from({
+      kind: "capability",
+      value: target.readSpecialRegister(special),
+      home: { special },
+    });
+  const csr = Object.hasOwn(CsrNumber, name)
+    ? target.readCsr(CsrNumber[name as CsrName])
+    : undefined;
+  return csr === undefined ? undefined : integerValue(target, BITS, csr);
+}
+
+function numberOf(name: string, names: readonly string[], prefix: string): number {
+  return names.findIndex((each, index) => each === name || `${prefix}${index}` === name);
+}
+
+function programCounter({ frame, debuggee: { target } }: FrameValues): Source {
+  const live = target.readSpecialRegister("pcc");
+  const value = frame ? frame.activation.pcc : live;
+  if (!value) return missing(NOT_SAVED);
+  const registers = frame?.activation.registers ?? [];
+  const isRunning =
+    areIdentical(value, live) &&
+    registers.every((saved) => !saved?.home || "register" in saved.home);
+  return { kind: "capability", value, home: isRunning ? { special: "pcc" } : undefined };
+}

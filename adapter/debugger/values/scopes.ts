@@ -1,0 +1,93 @@
+// The lists of variables that a frame offers.
+import type { Variable } from "../../symbols/symbols";
+import type { FrameValues } from "./frame-values";
+import { fieldsOf, memberOf } from "./layout";
+import { ifAvailable } from "./parts";
+import { CSRS, FRAME_REGISTERS, SPECIAL_REGISTERS, registerValue } from "./registers";
+import type { Node, ValueNode } from "./tree";
+import type { Value } from "./value";
+
+/** What the compiler calls the `this` that a lambda has captured. */
+const CAPTURED_THIS = ["this", "__this"];
+const MAX_NESTED_LAMBDAS = 8;
+
+const isClosure = ({ concreteType: type }: Value) => type.kind === "record" && type.isClosure;
+
+function pointeeOf(pointer: Value | undefined): Value | undefined {
+  const type = pointer?.concreteType;
+  return type?.kind === "pointer" ? ifAvailable(() => pointer!.pointee(type.target)) : pointer;
+}
+
+/** The objects whose members the code names directly: a lambda's captures, then `*this`. */
+export function implicitObjects(values: FrameValues): Value[] {
+  const objects: Value[] = [];
+  let object = pointeeOf(values.local("this"));
+  while (object && objects.length < MAX_NESTED_LAMBDAS) {
+    objects.push(object);
+    object = isClosure(object) ? pointeeOf(memberOf(object, ...CAPTURED_THIS)) : undefined;
+  }
+  return objects;
+}
+
+/** In a lambda, `this` is what it captured, as in the source. */
+export function thisPointer(values: FrameValues): Value | undefined {
+  const [object] = implicitObjects(values);
+  return (
+    (object && isClosure(object) ? memberOf(object, ...CAPTURED_THIS) : undefined) ??
+    values.local("this")
+  );
+}
+
+/** Parameters, a lambda's captures, and locals. One that is shadowed has its line after its name. */
+export function localNodes(values: FrameValues): ValueNode[] {
+  const shown = values.locals.filter(
+    ({ variable }) => variable.name === "this" || (variable.name && !variable.isArtificial),
+  );
+  const innermost = new Map(shown.map(({ variable }) => [variable.name, variable]));
+  return shown.flatMap(({ variable, value }) => {
+    const { name } = variable;
+    const closure = name === "this" ? pointeeOf(value) : undefined;
+    if (closure && isClosure(closure)) return captures(closure);
+    if (innermost.get(name) === variable) return { name, value, expression: name };
+    return {
+      name: variable.isParameter && innermost.get(name)?.isParameter ? name : withLine(variable),
+      value,
+    };
+  });
+}
+
+const withLine = ({ name, declaration }: Variable) =>
+  declaration ? `${name} (line ${declaration.line})` : name;
+
+function captures(closure: Value): ValueNode[] {
+  return fieldsOf(closure).map(({ member, value }) => {
+    const name = !member.name || CAPTURED_THIS.includes(member.name) ? "this" : member.name;
+    return { name, value, expression: name };
+  });
+}
+
+/** The globals of the frame's source file, without constants that take up no memory. */
+export function globalNodes(values: FrameValues): ValueNode[] {
+  const globals = values.pc === undefined ? [] : values.debuggee.symbols.globalsOfUnitAt(values.pc);
+  return globals
+    .filter(({ hasStorage }) => hasStorage)
+    .map((variable) => {
+      const name = variable.qualifiedName;
+      const expression = /[(<]/.test(name) ? undefined : values.local(name) ? `::${name}` : name;
+      return { name, value: values.valueOf(variable), expression };
+    })
+    .sort((a, b) => a.name.localeCompare(b.name));
+}
+
+export function registerNodes(values: FrameValues): Node[] {
+  const nodes = (names: readonly string[]) =>
+    names.flatMap((name) => {
+      const value = registerValue(values, name);
+      return value ? { name, value, expression: `$${name}` } : [];
+    });
+  return [
+    ...nodes(FRAME_REGISTERS),
+    { name: "Special registers", children: () => nodes(SPECIAL_REGISTERS) },
+    { name: "CSRs", children: () => nodes(CSRS) },
+  ];
+}
