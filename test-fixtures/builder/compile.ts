@@ -35,7 +35,7 @@ const SOURCE = [
 ];
 const RV32 = ["--target=riscv32", "-march=rv32emc", "-mabi=ilp32e", "-c", ...COMMON];
 const EXPORTED = 'section ".text.export"';
-const MACROS = '.include "cheriot.inc"';
+const MACROS = '.include "cheriot.s"';
 
 export function compile(file: string, defines: readonly string[]): Unit {
   if (file.endsWith(".S")) {

@@ -51,7 +51,7 @@ export function linkImage(folder: string, script: string, objects: string[], out
   writeFileSync(output, image);
 }
 
-/** Stock lld lacks CHERIoT's relocations, so cheriot.inc lists the instruction pairs to fill in. */
+/** Stock lld lacks CHERIoT's relocations, so cheriot.s lists the instruction pairs to fill in. */
 function applyFixups(image: Buffer, fixups: Buffer): void {
   const merge = (offset: number, bits: number) =>
     image.writeInt32LE(image.readInt32LE(offset) | bits, offset);

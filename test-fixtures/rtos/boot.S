@@ -1,6 +1,6 @@
 // Runs the loader, erases it, starts the scheduler and becomes the idle thread.
 #include "abi.h"
-#include "trusted-stack.inc"
+#include "trusted-stack.h"
 
 // Narrows a root to the range between two symbols.
 .macro derive destination, root, start, end

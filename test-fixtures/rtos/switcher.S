@@ -1,6 +1,6 @@
 // Compartment calls, context switches and error handlers, to the ABI of CHERIoT RTOS.
 #include "abi.h"
-#include "trusted-stack.inc"
+#include "trusted-stack.h"
 #include <errno.h>
 
 // The caller's registers, which lie on its own stack while it waits.
