@@ -1,14 +1,16 @@
+import type { Capability } from "../../../emulator/capability";
 import { type AddressRange, overlaps } from "../../../support/range";
 import { demangle } from "../../symbols/demangle/demangle";
 import type { Position } from "../../symbols/symbols";
 import { typeName } from "../../symbols/types";
 import type { Debuggee } from "../debuggee";
 import type { Frame } from "../stack/frame";
+import { currentThreadId } from "../stack/threads";
 import { FrameValues } from "./frame-values";
 
 /** A named object in memory. */
 export interface NamedObject extends AddressRange {
-  readonly kind: "global" | "stack" | "code";
+  readonly kind: "global" | "stack" | "heap" | "code" | "device";
   readonly name: string;
   readonly type?: string;
   /** For a stack object, the function that it is local to. */
@@ -18,6 +20,9 @@ export interface NamedObject extends AddressRange {
 
 /** A runaway recursion must not make the search slow. */
 const MAX_FRAMES = 256;
+const MAX_OBJECTS = 200;
+/** How far from the bounds an object still counts as beside them. */
+const MARGIN = 32;
 
 /** The globals, the functions and the locals of `frames` that overlap a range, in order of address. */
 export function objectsOverlapping(
@@ -27,6 +32,40 @@ export function objectsOverlapping(
 ): NamedObject[] {
   const objects = [...stackObjects(debuggee, frames, range), ...staticObjects(debuggee, range)];
   return objects.sort((a, b) => a.start - b.start);
+}
+
+/** The objects in a capability's bounds and just beside them, whichever thread's stack they are on. */
+export function objectsAround(
+  debuggee: Debuggee,
+  { base, top }: Capability,
+  framesOf: (threadId: number) => readonly Frame[],
+): NamedObject[] {
+  const { rtos } = debuggee;
+  const range = { start: base - MARGIN, end: top + MARGIN };
+  const threads = rtos
+    ? rtos.threads.filter(({ stack }) => overlaps(stack, range)).map(({ id }) => id)
+    : [];
+  const frames = (threads.length > 0 ? threads : [currentThreadId(debuggee)]).flatMap((id) =>
+    framesOf(id).slice(0, MAX_FRAMES),
+  );
+  return [...objectsOverlapping(debuggee, frames, range), ...devices(debuggee, range)].slice(
+    0,
+    MAX_OBJECTS,
+  );
+}
+
+function devices({ rtos }: Debuggee, range: AddressRange): NamedObject[] {
+  const imports = rtos?.modules.flatMap((module) => rtos.image.importsOf(module).memory) ?? [];
+  const named = imports.flatMap(({ name, start, end, isSharedObject }): NamedObject[] =>
+    name && name !== "heap"
+      ? [{ name, start, end, kind: isSharedObject ? "global" : "device" }]
+      : [],
+  );
+  return [
+    ...new Map(
+      named.filter((each) => overlaps(each, range)).map((each) => [each.start, each]),
+    ).values(),
+  ];
 }
 
 function stackObjects(

@@ -84,9 +84,21 @@ export class Value {
     return reasons.every(Boolean) ? reasons[0] : undefined;
   }
 
+  /** Whether all of it is stored somewhere. */
+  get isWritable(): boolean {
+    return this.ownParts.every(
+      ({ source }) => source.kind === "memory" || (source.kind === "capability" && source.home),
+    );
+  }
+
   /** Its parts, cut to its size. */
   get ownParts(): Part[] {
     return slice(this.parts, 0, this.size || Infinity);
+  }
+
+  /** Throws if it lies at an address where there is no memory. */
+  requireMemory(): void {
+    if (this.address !== undefined && this.size) this.bytes(1);
   }
 
   /** The same storage, seen as another type. */

@@ -23,7 +23,11 @@ export function writeValue(
   authority: Capability | undefined,
 ): void {
   const { target, ownParts: parts } = destination;
-  parts.forEach(requireWritable);
+  if (!destination.isWritable) {
+    throw new UserError(
+      `The value is ${destination.absence ?? "not stored in memory or a register"}, so it cannot be changed.`,
+    );
+  }
   const granules = taggedGranules(source);
   const bytes = newBytes(destination, source);
   let offset = 0;
@@ -40,14 +44,6 @@ export function writeValue(
     const [part, ...others] = slice(parts, at, CAPABILITY_SIZE);
     const place = part && others.length === 0 ? granuleOf(part) : undefined;
     if (place) store(target, place, authority ? afterStore(capability, authority) : capability);
-  }
-}
-
-function requireWritable({ source }: Part): void {
-  if (source.kind === "missing")
-    throw new UserError(`The value is ${source.reason}, so it cannot be changed.`);
-  if (source.kind !== "memory" && !(source.kind === "capability" && source.home)) {
-    throw new UserError("The value is computed and stored nowhere, so it cannot be changed.");
   }
 }
 

@@ -1,0 +1,135 @@
+import type { DebugProtocol as Dap } from "@vscode/debugprotocol";
+import { UserError } from "../../../support/errors";
+import { hex } from "../../../support/format";
+import { typeName } from "../../symbols/types";
+import { type Format, formatValue } from "../../debugger/values/format";
+import type { FrameValues } from "../../debugger/values/frame-values";
+import { memoryOf } from "../../debugger/values/memory";
+import { type Children, type Node, type ValueNode, childrenOf } from "../../debugger/values/tree";
+import type { Context } from "../context";
+import type { Handles } from "../handles";
+
+interface Container {
+  readonly values: FrameValues;
+  readonly children: Children;
+  /** What was asked for when its parent was evaluated. */
+  readonly format: Format;
+}
+
+/** A client that does not page gets no more elements than this. */
+const MAX_PAGE = 10_000;
+
+/** Gives references to what can be expanded, and answers for them until the firmware moves. */
+export class VariableTree {
+  private readonly containers: Handles<Container>;
+
+  constructor(private readonly context: Context) {
+    this.containers = context.handles("variable reference");
+  }
+
+  scope(values: FrameValues, named: () => readonly Node[]): number {
+    return this.containers.create({ values, children: { named }, format: {} });
+  }
+
+  variables({
+    variablesReference,
+    filter,
+    start = 0,
+    count = 0,
+    format,
+  }: Dap.VariablesArguments): Dap.Variable[] {
+    const container = this.container(variablesReference);
+    const { elements } = container.children;
+    const named = filter === "indexed" ? [] : namedOf(container);
+    const indexed = filter === "named" ? 0 : (elements?.count ?? 0);
+    const first = Math.max(start, 0);
+    const length = Math.min(count > 0 ? count : Infinity, MAX_PAGE, indexed + named.length - first);
+    return Array.from({ length }, (_, offset) => {
+      const index = first + offset;
+      const node = index < indexed ? elements!.at(index) : named[index - indexed]!;
+      return this.describe(
+        container.values,
+        node,
+        { ...format, ...container.format },
+        container.format,
+      );
+    });
+  }
+
+  /** The variable that a client names by its container, with the frame that it belongs to. */
+  child(reference: number, name: string): { node: ValueNode; values: FrameValues } {
+    const container = this.container(reference);
+    const { elements } = container.children;
+    const index = Number(/^\[(\d+)\]$/.exec(name)?.[1]);
+    const node =
+      elements && index < elements.count
+        ? elements.at(index)
+        : namedOf(container).find((each) => each.name === name);
+    if (!node) throw new UserError(`There is no variable "${name}" here.`);
+    if (!("value" in node)) throw new UserError(`"${name}" is not a variable.`);
+    return { node, values: container.values };
+  }
+
+  /** `inherited` is the part of the format that holds for its children too. */
+  describe(
+    values: FrameValues,
+    node: Node,
+    format: Format = {},
+    inherited: Format = {},
+  ): Dap.Variable {
+    const children = childrenOf(values.debuggee, node);
+    const variable = {
+      name: node.name,
+      variablesReference: children
+        ? this.containers.create({ values, children, format: inherited })
+        : 0,
+      ...(children?.elements && {
+        indexedVariables: children.elements.count,
+        namedVariables: children.named().length,
+      }),
+    };
+    if (!("value" in node)) {
+      return {
+        ...variable,
+        value: node.text ?? "",
+        presentationHint: { kind: "virtual", attributes: ["readOnly"] },
+      };
+    }
+    const { value, expression, isRaw } = node;
+    const { capabilityStyle } = this.context.format;
+    const address = memoryOf(value);
+    return {
+      ...variable,
+      value: formatValue(values.debuggee, value, {
+        ...format,
+        hex: format.hex ?? this.context.format.hex,
+        capabilityStyle,
+        isRaw,
+      }),
+      type: typeName(value.type),
+      evaluateName: expression,
+      memoryReference: address === undefined ? undefined : hex(address, 8),
+      presentationHint: hintOf(node),
+    };
+  }
+
+  private container(reference: number): Container {
+    this.context.debug.control.requireStopped();
+    return this.containers.get(reference);
+  }
+}
+
+function hintOf({ value, isVirtual, isBase }: ValueNode): Dap.VariablePresentationHint {
+  const kind = isVirtual ? "virtual" : isBase ? "baseClass" : "data";
+  return value.isWritable ? { kind } : { kind, attributes: ["readOnly"] };
+}
+
+/** Clients tell variables apart by name, which the members of a parameter pack share. */
+function namedOf({ children }: Container): Node[] {
+  const counts = new Map<string, number>();
+  return children.named().map((node) => {
+    const count = (counts.get(node.name) ?? 0) + 1;
+    counts.set(node.name, count);
+    return count === 1 ? node : { ...node, name: `${node.name} #${count}` };
+  });
+}
