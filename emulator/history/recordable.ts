@@ -4,7 +4,7 @@ import type { Target } from "../target";
 export interface PagedMemory {
   /** How many bytes `savePage` writes: a page's data and its tags. */
   readonly savedPageSize: number;
-  /** A byte for each page, which every write sets to non-zero and only the recorder clears. */
+  /** A byte for each page, which every write sets to 1 and only the recorder clears. RAM starts as zeros. */
   readonly dirty: Uint8Array;
   /** Undefined outside RAM. */
   pageOf(address: number): number | undefined;

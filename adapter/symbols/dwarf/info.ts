@@ -1,5 +1,6 @@
 import type { AddressRange } from "../../../support/range";
-import { RangeIndex, partitionPoint } from "../range-index";
+import { partitionPoint } from "../../../support/search";
+import { RangeIndex } from "../range-index";
 import { Attribute } from "./constants";
 import type { Entry } from "./entry";
 import { rangesOf } from "./lists";

@@ -1,4 +1,4 @@
-import { partitionPoint } from "../range-index";
+import { partitionPoint } from "../../../support/search";
 import { Abbreviations } from "./abbreviations";
 import { Attribute, Form, WORD_SIZE } from "./constants";
 import { type Cursor, DwarfError } from "./cursor";

@@ -1,7 +1,7 @@
 import { Register } from "../../../../emulator/capability";
 import { directTarget, type Instruction, instructionAt, isBranch } from "../../../../emulator/isa";
 import type { Target } from "../../../../emulator/target";
-import { partitionPoint } from "../../../symbols/range-index";
+import { partitionPoint } from "../../../../support/search";
 
 export type Code = Pick<Target, "readMemory">;
 
