@@ -98,6 +98,7 @@ function importTable(module: Module, imports: ReadonlyMap<string, string>): stri
     "__compartment_pcc_start:",
     ...[...keys, ".compartment_switcher"].map((name) => object(name, 8, ".zero 8")),
     ...[...imports].map(([slot, words]) => object(slot, 8, `.word ${words}`)),
+    "__compartment_code_start:",
   ];
 }
 
@@ -106,13 +107,13 @@ function exportTable(
   imports: ReadonlyMap<string, string>,
   layout: Layout,
 ): string[] {
-  const offsetOf = (name: string) =>
-    globalsOf(module).has(name) ? `${name} - __compartment_pcc_start` : "-1";
+  const origin = layout === "2024" ? "__compartment_pcc_start" : "__compartment_code_start";
+  const offsetOf = (name: string) => (globalsOf(module).has(name) ? `${name} - ${origin}` : "-1");
   const handler = offsetOf("compartment_error_handler");
   const stackless = offsetOf("compartment_error_handler_stackless");
   const entry = (name: string, { frameSize, argumentCount }: Definition) => {
     const stack = Math.min(LARGEST_BYTE, frameSize / STACK_UNIT);
-    return `.half ${offsetOf(name)}; .byte ${stack}, ${interruptFlag(module) | argumentCount}`;
+    return `.half ${name} - __compartment_pcc_start; .byte ${stack}, ${interruptFlag(module) | argumentCount}`;
   };
   const sealingTypes = [...imports.keys()].filter((slot) => slot.includes(".sealing_type."));
   return [

@@ -60,6 +60,7 @@ struct PACKED ThreadHeader {
 
 struct ExportTable {
     void *pcc, *cgp;
+    int16_t handlers[2];
 };
 
 #define EXPORT_ENTRIES_OFFSET 20

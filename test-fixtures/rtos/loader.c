@@ -83,6 +83,12 @@ static void fill_export_table(struct Loader *loader, const struct Module *module
         char *globals = derive(loader->memory, module->globals, module->globalsSize, GLOBALS);
         table->cgp = globals + module->globalsSize / 2;
     }
+#if !LAYOUT_2024
+    // The image counts handlers from the end of the import table, and the switcher from its start.
+    for (unsigned index = 0; index < 2; index++) {
+        if (table->handlers[index] >= 0) table->handlers[index] += module->importsSize;
+    }
+#endif
     for (size_t offset = EXPORT_ENTRIES_OFFSET; offset < module->exportsSize; offset += 4) {
         struct ExportEntry *entry = at(loader, module->exports + offset);
         if (entry->flags & EXPORT_SEALING_TYPE) entry->functionStart = loader->nextSealingType++;

@@ -1,0 +1,86 @@
+import type { StopConditions, Trap } from "../../../emulator/target";
+import type { Site } from "../../rtos/switcher-sites";
+import type { Debuggee } from "../debuggee";
+import type { Monitor, Purpose } from "../execution/monitor";
+import { activationsOf } from "../stack/unwind";
+import { Journal } from "./journal";
+import { DESCRIBERS, describeFault, type Happening, THREAD_EXIT } from "./switcher-events";
+
+export interface TimelineEntry extends Happening {
+  readonly step: number;
+  readonly pc: number;
+  readonly threadId: number | undefined;
+}
+
+const MOST_ENTRIES = 2000;
+
+/** Records faults, and what the switcher is then seen to do about them. It never halts. */
+export class Timeline implements Monitor {
+  readonly conditions: StopConditions;
+  readonly journal = new Journal<TimelineEntry>(MOST_ENTRIES);
+  /** Called for each entry as it is made, again if its stretch is run again. */
+  onEntry: ((entry: TimelineEntry) => void) | undefined;
+  private readonly sites = new Map<number, keyof typeof DESCRIBERS>();
+
+  constructor(
+    private readonly debuggee: Debuggee,
+    sites: Partial<Record<Site, readonly number[]>>,
+  ) {
+    for (const site of Object.keys(DESCRIBERS) as (keyof typeof DESCRIBERS)[]) {
+      for (const address of sites[site] ?? []) this.sites.set(address, site);
+    }
+    const breakpoints = [...this.sites.keys()].map((start) => ({ start, end: start + 1 }));
+    this.conditions = { breakpoints, traps: true };
+  }
+
+  /** Oldest first, up to the present step. */
+  get entries(): TimelineEntry[] {
+    return this.journal.upTo(this.debuggee.target.step);
+  }
+
+  onTrap(trap: Trap, purpose: Purpose): undefined {
+    if (purpose !== "run") return;
+    const { rtos, target } = this.debuggee;
+    const byDesign = rtos?.purposeOf(trap);
+    if (byDesign === "thread exit") this.record(THREAD_EXIT);
+    else if (!byDesign)
+      this.record({ kind: "fault", description: describeFault(trap), pc: target.pc });
+  }
+
+  onBreakpoint(purpose: Purpose): undefined {
+    const { rtos, target } = this.debuggee;
+    const site = purpose === "run" && this.sites.get(target.pc);
+    const stack = site && rtos?.currentTrustedStack;
+    const happening = rtos && site && stack && DESCRIBERS[site](rtos, stack);
+    if (happening) this.record(happening);
+  }
+
+  private record(happening: Happening): void {
+    const { step } = this.debuggee.target;
+    const threadId = this.debuggee.rtos?.currentThread?.id;
+    const previous = this.journal.latest(step - 1, (entry) => entry.threadId === threadId);
+    // Where a thread ends by faulting, its handler and the unwind that follow are no news.
+    const isAftermath = happening.kind !== "fault" && happening.kind !== "resumed";
+    if (previous?.kind === "thread-exit" && isAftermath) return;
+    const entry = {
+      ...happening,
+      step,
+      threadId,
+      pc: happening.pc ?? this.place(happening, previous),
+    };
+    this.journal.add(entry);
+    this.onEntry?.(entry);
+  }
+
+  /** An unwind shows at its fault, an exit at the thread's entry point, and a refusal at its call. */
+  private place({ kind }: Happening, previous: TimelineEntry | undefined): number {
+    const { rtos, target } = this.debuggee;
+    if (kind === "thread-exit") return rtos?.currentThread?.entry?.address ?? target.pc;
+    if (kind === "unwind" && (previous?.kind === "fault" || previous?.kind === "handler"))
+      return previous.pc;
+    for (const { lookupPc } of activationsOf(this.debuggee)) {
+      if (rtos?.moduleAt(lookupPc)?.role !== "switcher") return lookupPc;
+    }
+    return target.pc;
+  }
+}
