@@ -2,6 +2,7 @@ import { hex } from "../../../support/format";
 import type { FunctionScope, Symbols } from "../../symbols/symbols";
 import type { Debuggee } from "../debuggee";
 import type { Activation, CodeFrame, Frame, SourcePosition } from "./frame";
+import { Rules } from "./rules";
 import { type Boundary, unwind } from "./unwind";
 
 export interface FrameOptions {
@@ -48,10 +49,16 @@ export function framesOfActivation(debuggee: Debuggee, activation: Activation): 
     .map((position, inlineDepth) => ({
       ...common,
       inlineDepth,
-      name: chain[inlineDepth]?.name ?? symbols.nameAt(pc)?.name ?? unnamed,
+      name: chain[inlineDepth]?.name ?? symbolName(debuggee, pc) ?? unnamed,
       position: position?.line ? position : nearbyPosition(symbols, pc, chain[inlineDepth]),
     }))
     .reverse();
+}
+
+/** The switcher's inner labels would mean nothing in a stack. */
+function symbolName(debuggee: Debuggee, pc: number): string | undefined {
+  const switcher = Rules.of(debuggee).switcherAt(pc);
+  return debuggee.symbols.nameAt(switcher?.phaseAt(pc) ? switcher.entryOf(pc) : pc)?.name;
 }
 
 /** Code that the optimiser shares between lines has line 0. It shows the nearest line of its own. */

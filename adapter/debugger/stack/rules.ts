@@ -1,11 +1,12 @@
+import type { Target } from "../../../emulator/target";
 import { remember } from "../../../support/collections";
 import { type AddressRange, contains } from "../../../support/range";
 import type { Module } from "../../rtos/rtos";
+import type { SymbolExtent } from "../../symbols/elf/symbol-table";
 import type { Debuggee } from "../debuggee";
 import { FunctionAnalysis, ruleByReturn } from "./analysis/function";
 import { type Rule, ruleFromDwarf } from "./analysis/rule";
 import { SwitcherAnalysis } from "./analysis/switcher";
-import type { Target } from "../../../emulator/target";
 
 /** How far a function is followed when nothing gives its size. */
 const UNKNOWN_FUNCTION_SIZE = 0x4000;
@@ -60,17 +61,24 @@ export class Rules {
   /** The code of the function around an address, as well as the image tells. */
   functionAt(pc: number): AddressRange | undefined {
     const { symbols, rtos } = this.debuggee;
-    let extent = symbols.table.at(pc);
+    const extent = symbols.table.at(pc);
     if (extent?.symbol.size) return extent;
-    // Assembly seldom gives sizes, and its labels split a function into several symbols.
-    for (let count = 0; extent?.symbol.kind === "label" && count < MOST_LABELS; count++) {
-      const previous = symbols.table.at(extent.start - 1);
+    const module = rtos?.moduleAt(pc);
+    const starts = extent ? this.labelsUpTo(extent) : module ? this.startsIn(module) : [];
+    const ranges = starts.map((start) => ({ start, end: start + UNKNOWN_FUNCTION_SIZE }));
+    return ranges.find((range) => contains(range, pc) && this.analyse(range).reaches(pc));
+  }
+
+  /** Assembly seldom gives sizes, and its labels split a function into several symbols. */
+  private labelsUpTo(last: SymbolExtent): number[] {
+    const starts = [last.start];
+    for (let extent = last; extent.symbol.kind === "label" && starts.length < MOST_LABELS;) {
+      const previous = this.debuggee.symbols.table.at(extent.start - 1);
       if (!previous || previous.symbol.size > 0) break;
+      starts.unshift(previous.start);
       extent = previous;
     }
-    const module = rtos?.moduleAt(pc);
-    const start = extent?.start ?? (module && this.startsIn(module).findLast((at) => at <= pc));
-    return start === undefined ? undefined : { start, end: start + UNKNOWN_FUNCTION_SIZE };
+    return starts;
   }
 
   private analyse(range: AddressRange): FunctionAnalysis {
@@ -78,7 +86,7 @@ export class Rules {
     return remember(this.functions, range.start, analyse);
   }
 
-  /** In a stripped module, the functions are its exports and whatever those call. In order. */
+  /** In a stripped module, the functions are its exports and whatever those call, last first. */
   private startsIn(module: Module): number[] {
     return remember(this.discovered, module, () => {
       const starts = new Set(module.exports.map(({ address }) => address));
@@ -88,7 +96,7 @@ export class Rules {
           if (contains(module.code, callee)) starts.add(callee);
         }
       }
-      return [...starts].sort((a, b) => a - b);
+      return [...starts].sort((a, b) => b - a);
     });
   }
 }

@@ -13,6 +13,8 @@ export type Beneath =
   | { readonly kind: "nothing" }
   /** The caller that the innermost trusted frame records. */
   | { readonly kind: "trusted frame" }
+  /** The same, but the frames in between cannot be recovered. */
+  | { readonly kind: "lost" }
   /** A caller with no trusted frame, the code that a trap stopped, or a handler's faulting code. */
   | { readonly kind: "caller" | "trap" | "fault"; readonly context: Context };
 
@@ -31,6 +33,7 @@ export interface SwitcherFrame {
 
 const NOTHING: Beneath = { kind: "nothing" };
 const TRUSTED_FRAME: Beneath = { kind: "trusted frame" };
+const LOST: Beneath = { kind: "lost" };
 /** What a forced unwind leaves in `ca0`. */
 const UNWIND_RESULT = 0xffffffff;
 const TEMPORARIES = [Register.tp, Register.t0, Register.t1, Register.t2];
@@ -60,10 +63,12 @@ function hasEnded({ isLive }: SwitcherFrame, mcause: number | undefined): boolea
   return isLive && mcause === THREAD_EXIT_CAUSE;
 }
 
-function byRule({ rtos, analysis, context }: SwitcherFrame, kind: "caller" | "trap"): Beneath {
+function byRule(frame: SwitcherFrame, kind: "caller" | "trap"): Beneath {
+  const { rtos, analysis, context, depth } = frame;
   const rule = analysis.ruleAt(context.pcc.address);
   const caller = rule && callerOf(rtos.target, context.registers, rule);
-  return caller ? { kind, context: caller } : TRUSTED_FRAME;
+  if (caller) return { kind, context: caller };
+  return depth === 0 ? NOTHING : LOST;
 }
 
 function savedContext(frame: SwitcherFrame, stack: TrustedStack): Beneath {
@@ -83,7 +88,7 @@ function savedContext(frame: SwitcherFrame, stack: TrustedStack): Beneath {
   // A stackless handler gets no copy, but the original lasts until the thread's next trap.
   const isHandling = frame.depth > 0 && stack.frame(frame.depth - 1).errorHandlerCount % 2 === 1;
   const isIntact = frame.hasSavedContext && isHandling && isFault(stack.mcause);
-  return isIntact ? { kind: "fault", context: saved } : TRUSTED_FRAME;
+  return isIntact ? { kind: "fault", context: saved } : LOST;
 }
 
 /** The switcher puts it just below the faulting `csp`, which the handler may then move up. */

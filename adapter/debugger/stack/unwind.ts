@@ -143,7 +143,8 @@ class Unwinder {
     const frame = { rtos, analysis, context, stack, depth, isLive, hasSavedContext };
     const beneath = beneathSwitcher(frame);
     if (beneath.kind === "nothing") return undefined;
-    if (beneath.kind === "trusted frame") return yield* this.throughTrustedFrame();
+    if (beneath.kind === "lost") yield beneath;
+    if (!("context" in beneath)) return yield* this.throughTrustedFrame();
     if (beneath.kind === "caller") {
       yield { kind: "compartment call", caller: this.compartmentAt(depth - 1, beneath.context) };
     } else {

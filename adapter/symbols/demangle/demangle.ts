@@ -1,6 +1,7 @@
 import { NotUnderstood, Parser } from "./parser";
 
-const PREFIX = "_Z";
+/** The RTOS's switcher gives its functions one more underscore. */
+const PREFIX = /^__?Z/;
 
 /**
  * The qualified name in a C++ symbol, in the style of names from DWARF: no anonymous namespaces and
@@ -16,9 +17,10 @@ export function demangleSignature(symbol: string): string {
 }
 
 function attempt(symbol: string, read: (parser: Parser) => string): string | undefined {
-  if (!symbol.startsWith(PREFIX)) return undefined;
+  const prefix = PREFIX.exec(symbol)?.[0];
+  if (!prefix) return undefined;
   try {
-    return read(new Parser(symbol.slice(PREFIX.length)));
+    return read(new Parser(symbol.slice(prefix.length)));
   } catch (error) {
     if (error instanceof NotUnderstood) return undefined;
     throw error;

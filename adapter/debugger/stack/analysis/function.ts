@@ -35,6 +35,12 @@ export class FunctionAnalysis {
     });
   }
 
+  /** Whether some path leads to the instruction that holds an address. */
+  reaches(address: number): boolean {
+    // An address inside a call is one byte before its return address.
+    return this.before.has(address) || this.during.has(address + 1);
+  }
+
   /** Undefined where no path that can be followed leads, as in the cases of a `switch`. */
   ruleAt(pc: number, isReturnAddress: boolean): Rule | undefined {
     const state = (isReturnAddress ? this.during : this.before).get(pc);

@@ -93,6 +93,14 @@ export class SwitcherAnalysis {
     return this.points.get(pc)?.phase;
   }
 
+  /** The entry point whose code holds an address. */
+  entryOf(pc: number): number {
+    const { callEntry, trapEntry } = this.switcher;
+    return pc >= Math.max(callEntry, trapEntry)
+      ? Math.max(callEntry, trapEntry)
+      : Math.min(callEntry, trapEntry);
+  }
+
   /** For the phases in which the thread's state is partly in registers. */
   ruleAt(pc: number): Rule | undefined {
     const point = this.points.get(pc);
