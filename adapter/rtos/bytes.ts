@@ -1,4 +1,4 @@
-/** The little-endian number in up to four bytes; undefined if there are fewer than `size`. */
+/** The little-endian number in `size` bytes; undefined if there are fewer than `size`. */
 export function unsigned(bytes: Uint8Array, size: number): number | undefined {
   if (bytes.length < size) return undefined;
   return bytes.subarray(0, size).reduceRight((value, byte) => value * 256 + byte, 0);

@@ -1,0 +1,74 @@
+import type { Rtos, Thread } from "../../rtos/rtos";
+import { findSwitcherSites } from "../../rtos/switcher-sites";
+import { readWait } from "../../rtos/waits";
+import type { Debuggee } from "../debuggee";
+import type { Monitor } from "../execution/monitor";
+import { HighWaterMarks, stackInUse } from "./stack-use";
+import { Timeline } from "./timeline";
+import { Deadlocks, describeWait, remainingTicks } from "./waiting";
+
+export interface ThreadState {
+  readonly thread: Thread;
+  readonly state: string;
+  readonly priority: number;
+  /** The compartment that it is in now. */
+  readonly compartment: string | undefined;
+  readonly stackInUse: number | undefined;
+  readonly highWater: number | undefined;
+  readonly waitingFor: string | undefined;
+  readonly remainingTicks: number | undefined;
+  readonly hasTimeout: boolean;
+}
+
+/** Watches a run for what the RTOS does not keep: its faults' history, and its deepest stacks. */
+export class RtosState {
+  readonly timeline: Timeline;
+  readonly monitors: readonly Monitor[];
+  private readonly marks: HighWaterMarks | undefined;
+  private isRunning = false;
+
+  constructor(
+    private readonly debuggee: Debuggee,
+    private readonly cyclesPerTick: number | undefined,
+  ) {
+    const { rtos } = debuggee;
+    const sites = rtos && findSwitcherSites(rtos);
+    this.timeline = new Timeline(debuggee, sites ?? {});
+    this.marks = rtos && sites && new HighWaterMarks(rtos, sites["mark reset"]);
+    this.monitors =
+      rtos && this.marks ? [this.timeline, this.marks, new Deadlocks(rtos)] : [this.timeline];
+  }
+
+  /** Call as each run under `monitors` starts, and as it stops. */
+  setRunning(isRunning: boolean): void {
+    if (isRunning === this.isRunning) return;
+    this.isRunning = isRunning;
+    for (const journal of [this.timeline.journal, ...(this.marks?.journals.values() ?? [])]) {
+      if (isRunning) journal.begin(this.debuggee.target.step);
+      else journal.end(this.debuggee.target.step);
+    }
+  }
+
+  get threads(): ThreadState[] {
+    const { rtos } = this.debuggee;
+    return rtos?.threads.map((thread) => this.stateOf(rtos, thread)) ?? [];
+  }
+
+  private stateOf(rtos: Rtos, thread: Thread): ThreadState {
+    const { state, priority } = rtos.statusOf(thread);
+    const isAlive = state !== "exited" && state !== "not started";
+    const wait = isAlive && state !== "running" ? readWait(rtos, thread) : undefined;
+    return {
+      thread,
+      state,
+      priority,
+      compartment: (isAlive ? rtos.trustedStackOf(thread).top?.compartment : thread.entry?.module)
+        ?.name,
+      stackInUse: isAlive ? stackInUse(rtos, thread) : 0,
+      highWater: this.marks?.of(thread),
+      waitingFor: wait && describeWait(rtos, wait),
+      remainingTicks: wait && remainingTicks(rtos, wait, this.cyclesPerTick),
+      hasTimeout: wait?.deadline !== undefined,
+    };
+  }
+}
