@@ -49,7 +49,7 @@ class ShadowStacks {
   observe() {
     const { target } = this.debuggee;
     const [previous, inSwitcher] = [this.previous, this.isInSwitcher()];
-    const isTrap = inSwitcher && target.pc === target.readSpecialRegister("mtcc").address;
+    const isTrap = previous && target.pc === target.readSpecialRegister("mtcc").address;
     // An interrupt can come straight after a jump, so that its target is never seen.
     const arrival = isTrap ? target.readSpecialRegister("mepcc").address : target.pc;
     const hasRun = !isTrap || arrival !== this.previousPc;

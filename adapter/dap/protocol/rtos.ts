@@ -15,6 +15,7 @@ export interface CompartmentInfo {
   }[];
   imports: { name: string; from: string }[];
   mmio: { device?: string; start: number; length: number; permissions: string[] }[];
+  sharedObjects?: { name?: string; start: number; length: number; permissions: string[] }[];
   sealedObjects: { name: string; type?: string; owner?: string; allocatorQuota?: number }[];
 }
 

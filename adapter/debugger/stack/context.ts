@@ -61,7 +61,12 @@ export function callerOf(
     // The caller's `pcc` is what its return sentry was made from.
     pcc: decodeCapability(link.address, withOtype(link.metadata, 0), link.tag),
     isReturnAddress: !rule.isTrap,
-    registers: rule.registers.map((term) => evaluate(target, registers, term)).with(0, ZERO),
+    registers: [
+      ZERO,
+      ...rule.registers.slice(1).map((term) => evaluate(target, registers, term)),
+      // A trap overwrites the special registers; a call leaves them alone.
+      ...(rule.isTrap ? [] : registers.slice(REGISTER_COUNT)),
+    ],
   };
 }
 

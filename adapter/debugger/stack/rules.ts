@@ -1,3 +1,4 @@
+import { Register } from "../../../emulator/capability";
 import type { Target } from "../../../emulator/target";
 import { remember } from "../../../support/collections";
 import { type AddressRange, contains } from "../../../support/range";
@@ -6,6 +7,7 @@ import type { SymbolExtent } from "../../symbols/elf/symbol-table";
 import type { Debuggee } from "../debuggee";
 import { FunctionAnalysis, ruleByReturn } from "./analysis/function";
 import { type Rule, ruleFromDwarf } from "./analysis/rule";
+import { MEPCC } from "./analysis/state";
 import { SwitcherAnalysis } from "./analysis/switcher";
 
 /** How far a function is followed when nothing gives its size. */
@@ -34,14 +36,17 @@ export class Rules {
     const lookupPc = isReturnAddress ? pc - 1 : pc;
     const range = this.functionAt(lookupPc);
     const analysed = range && this.analyse(range).ruleAt(pc, isReturnAddress);
+    const byReturn = () => remember(this.byReturn, pc, () => ruleByReturn(target, pc));
+    if (analysed?.returnAddress) {
+      // Once `longjmp` has changed stacks, the caller that it came from is no longer on this one.
+      if (!analysed.registers[Register.sp] && isLongJump(byReturn())) yield byReturn();
+      return yield analysed;
+    }
     yield analysed;
-    // Where the analysis can place the return address, a second opinion could only be wrong.
-    if (analysed?.returnAddress) return;
     const dwarf = symbols.unwindRulesAt(lookupPc);
     // The compiler's rules are right at calls, and a call that never returns has no code after it.
-    if (dwarf && isReturnAddress) yield ruleFromDwarf(dwarf);
-    else yield remember(this.byReturn, pc, () => ruleByReturn(target, pc));
-    if (dwarf && !isReturnAddress) yield ruleFromDwarf(dwarf);
+    if (!dwarf || !isReturnAddress) yield byReturn();
+    yield dwarf && ruleFromDwarf(dwarf);
   }
 
   /** Undefined outside the switcher. */
@@ -82,8 +87,12 @@ export class Rules {
   }
 
   private analyse(range: AddressRange): FunctionAnalysis {
-    const analyse = () => new FunctionAnalysis(this.debuggee.target, range);
-    return remember(this.functions, range.start, analyse);
+    const { target } = this.debuggee;
+    return remember(this.functions, range.start, () => {
+      const isHandler = range.start === target.readSpecialRegister("mtcc").address;
+      const isReset = range.start === this.debuggee.symbols.elf?.entry;
+      return new FunctionAnalysis(target, range, isHandler && !isReset ? MEPCC : Register.ra);
+    });
   }
 
   /** In a stripped module, the functions are its exports and whatever those call, last first. */
@@ -99,4 +108,9 @@ export class Rules {
       return [...starts].sort((a, b) => b - a);
     });
   }
+}
+
+/** It takes its return address from memory that is not its stack. */
+function isLongJump(rule: Rule | undefined): boolean {
+  return rule?.returnAddress?.inMemory === true && rule.returnAddress.register !== Register.sp;
 }

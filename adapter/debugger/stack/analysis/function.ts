@@ -17,12 +17,12 @@ export class FunctionAnalysis {
   private readonly before: Map<number, State>;
   /** The state while each call runs, by its return address. */
   private readonly during = new Map<number, State>();
-  private link: Link = Register.ra;
   private isFunction = true;
 
   constructor(
     private readonly code: Code,
-    private readonly range: AddressRange,
+    range: AddressRange,
+    private link: Link,
   ) {
     this.before = solve<State>(code, {
       entries: [{ to: range.start, state: ORIGIN }],

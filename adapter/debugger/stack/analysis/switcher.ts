@@ -1,7 +1,7 @@
 // The switcher has no unwind rules, changes stacks, and differs between versions of the RTOS. So
 // its code is followed from both entry points, to learn where the thread's state is at each step.
 import { CAPABILITY_SIZE, Register, REGISTER_COUNT } from "../../../../emulator/capability";
-import { CsrNumber, type Instruction, instructionAt } from "../../../../emulator/isa";
+import { CsrNumber, type Instruction, instructionAt, isBranch } from "../../../../emulator/isa";
 import { type AddressRange, contains } from "../../../../support/range";
 import { SPILLED_REGISTERS } from "../../../rtos/image/layout";
 import { type Code, type Edge, solve, transferOf } from "./flow";
@@ -168,7 +168,9 @@ export class SwitcherAnalysis {
     if (setsCause(instruction)) return { phase: "exit", state };
     const isStored = (register: number) =>
       state.slots.some(({ value }) => same(value, original(register)));
-    const isSaved = phase === "saving" && isStored(Register.sp) && isStored(MEPCC);
+    // The first decision comes once everything, the trap's cause too, has been stored.
+    const isSaved =
+      phase === "saving" && isBranch(instruction) && isStored(Register.sp) && isStored(MEPCC);
     if (isSaved || phase === "saved" || phase === "called") {
       // Registers no longer matter, and `cra` must not pass for the caller's.
       return {
