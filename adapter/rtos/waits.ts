@@ -1,9 +1,8 @@
 // What a blocked thread waits for. Locks, semaphores and queues are all futexes to the scheduler.
 import { contains } from "../../support/range";
-import { concrete, sizeOf } from "../symbols/types";
+import { concrete, memberNamed, sizeOf, type Type } from "../symbols/types";
 import { readUnsigned } from "./bytes";
 import type { Rtos, Thread } from "./rtos";
-import { SchedulerObject, threadRecord } from "./thread-record";
 
 export interface Futex {
   readonly address: number;
@@ -20,8 +19,7 @@ export interface Wait {
   readonly deadline: number | undefined;
 }
 
-const SUSPENDED = 1;
-const MOST_EVENTS = 255;
+const TIME_SIZE = 8;
 /** No timer gets this far, and "never" is all ones. */
 const END_OF_TIME = 2 ** 63;
 /** Where `mtime` is in the usual timer, and in the smaller one of CHERIoT SAFE. */
@@ -30,10 +28,10 @@ const COMPACT_MTIME = 0x10;
 
 /** Undefined for a thread that is not blocked, and without debug information for the scheduler. */
 export function readWait(rtos: Rtos, thread: Thread): Wait | undefined {
-  const record = threadRecord(rtos, thread);
-  if (record?.number("state") !== SUSPENDED) return undefined;
-  const expiry = record.number("expiryTime") ?? END_OF_TIME;
-  return { futexes: futexesOf(rtos, record), deadline: expiry < END_OF_TIME ? expiry : undefined };
+  const member = rtos.scheduler.memberOf(thread, "expiryTime");
+  if (!member || rtos.statusOf(thread).state !== "blocked") return undefined;
+  const expiry = readUnsigned(rtos.target, member.address, TIME_SIZE) ?? END_OF_TIME;
+  return { futexes: futexesOf(rtos, thread), deadline: expiry < END_OF_TIME ? expiry : undefined };
 }
 
 /** The timer's count; undefined if the scheduler's timer is not one that is known. */
@@ -42,19 +40,22 @@ export function readTime({ image, target }: Rtos): number | undefined {
   const timer = scheduler && image.importsOf(scheduler).memory.find(({ name }) => name === "clint");
   if (!timer) return undefined;
   const address = timer.start + (contains(timer, timer.start + MTIME) ? MTIME : COMPACT_MTIME);
-  return readUnsigned(target, address, 8);
+  return readUnsigned(target, address, TIME_SIZE);
 }
 
-function futexesOf(rtos: Rtos, record: SchedulerObject): Futex[] | undefined {
-  if (!record.pointer("sleepQueue")?.tag) return [];
-  // The two share a union, so writing a futex's address clears the multiwaiter's tag.
-  const multiwaiter = record.pointer("multiWaiter");
-  if (multiwaiter?.tag)
-    return eventsOf(rtos, multiwaiter.address)?.map((each) => futexAt(rtos, each));
-  const address = record.number("futexWaitAddress");
+function futexesOf(rtos: Rtos, thread: Thread): Futex[] | undefined {
+  const { scheduler, target } = rtos;
+  if (scheduler.numberIn(thread, "sleepQueue") === 0) return [];
+  // It shares a union with the futex's address, and writing that clears its tag.
+  const member = scheduler.memberOf(thread, "multiWaiter");
+  const multiwaiter = member && target.readCapability(member.address);
+  if (member && multiwaiter?.tag) {
+    return eventsOf(rtos, member.type, multiwaiter.address)?.map((each) => futexAt(rtos, each));
+  }
+  const address = scheduler.numberIn(thread, "futexWaitAddress");
   if (address === undefined) return undefined;
-  const holderId =
-    record.number("futexPriorityInheriting") && readUnsigned(rtos.target, address, 2);
+  const inherits = scheduler.numberIn(thread, "futexPriorityInheriting");
+  const holderId = inherits && readUnsigned(target, address, 2);
   return [{ ...futexAt(rtos, address), holder: rtos.threads.find(({ id }) => id === holderId) }];
 }
 
@@ -64,16 +65,16 @@ function futexAt({ image, symbols }: Rtos, address: number): Futex {
   return { address, isInterrupt: isSchedulers && !symbols.nameAt(address)?.name.endsWith("Lock") };
 }
 
-/** Each event starts with a pointer to its futex. */
-function eventsOf(rtos: Rtos, address: number): number[] | undefined {
-  const multiwaiter = SchedulerObject.at(rtos, "MultiWaiterInternal", address);
-  const events = multiwaiter?.member("events");
+/** The futexes of a multiwaiter. Each of its events starts with a pointer to one. */
+function eventsOf({ target }: Rtos, pointerType: Type, address: number): number[] | undefined {
+  const pointer = concrete(pointerType);
+  if (pointer.kind !== "pointer") return undefined;
+  const used = memberNamed(pointer.target, "usedLength")?.offset;
+  const events = memberNamed(pointer.target, "events");
   const array = events && concrete(events.type);
   const stride = array?.kind === "array" && sizeOf(array.element);
-  const length = multiwaiter?.number("usedLength");
-  if (!events || !stride || length === undefined || length > MOST_EVENTS) return undefined;
-  return Array.from(
-    { length },
-    (_, index) => readUnsigned(rtos.target, events.address + index * stride, 4) ?? 0,
-  );
+  if (used === undefined || !stride) return undefined;
+  const first = address + (events?.offset ?? 0);
+  const length = readUnsigned(target, address + used, 1) ?? 0;
+  return Array.from({ length }, (_, index) => readUnsigned(target, first + index * stride, 4) ?? 0);
 }
