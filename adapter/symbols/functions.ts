@@ -105,7 +105,7 @@ export class FunctionScope {
     return this.ranges.some((range) => contains(range, pc));
   }
 
-  /** The parameters and locals in scope at `pc`, those of the outermost block first. */
+  /** The parameters, then the locals in scope at `pc`, those of the outermost block first. */
   variablesAt(pc: number): Variable[] {
     const entries: Entry[] = [];
     const blocks = [this.die];
@@ -115,6 +115,7 @@ export class FunctionScope {
         if (child.tag === Tag.block && this.covers(child, pc)) blocks.push(child);
       }
     }
+    entries.sort((a, b) => Number(b.tag === Tag.parameter) - Number(a.tag === Tag.parameter));
     return entries.map((entry) => new Variable(entry, this.functions.types));
   }
 

@@ -12,14 +12,19 @@ const MAX_PARTS = 32;
 /** Longer lists of template arguments are shown as `<...>`. */
 const MAX_ARGUMENTS_LENGTH = 48;
 const RECORD_TAGS: readonly number[] = [Tag.structure, Tag.class, Tag.union];
-const DEFAULT_ARGUMENT = /, std::(allocator|char_traits|default_delete)<[^<>]*(<[^<>]*>[^<>]*)?>/g;
+const DEFAULT_ARGUMENT =
+  /, std::(allocator|char_traits|default_delete)<[^<>]*(<[^<>]*>[^<>]*)?>(?= ?[,>])/g;
+const CLOSURE_METHOD = /^($|~|operator[ (=]|__invoke)/;
 const OPERATOR = /^operator\s*(<=>|<<=?|>>=?|->\*?|[<>]=?)?/;
 
 export const isRecord = (entry: Entry): boolean => RECORD_TAGS.includes(entry.tag);
 
-/** Whether it is the class of a lambda, which the compiler marks only by giving it no name. */
+/** Whether it is the class of a lambda, which shows only in its having no name and no ordinary methods. */
 export function isClosure(entry: Entry): boolean {
-  return entry.tag === Tag.class && !entry.has(Attribute.name);
+  if (entry.tag !== Tag.class || entry.has(Attribute.name)) return false;
+  return entry.children.every(
+    (child) => child.tag !== Tag.function || CLOSURE_METHOD.test(child.name ?? ""),
+  );
 }
 
 /** The scopes around an entry, outermost first, without those that a programmer need not write. */
@@ -50,7 +55,7 @@ export function abbreviate(name: string): string {
   const stem = withoutArguments(name);
   if (stem === name) return name;
   const tidy = name
-    .replace(/\(anonymous namespace\)::|(?<=std::)__\w+::|(?<=>) (?=>)/g, "")
+    .replace(/\(anonymous namespace\)::|(?<=std::)__\w+::|(?<=>) (?=>)|(?<=\b\d+)[UL]+\b/g, "")
     .replace(DEFAULT_ARGUMENT, "")
     .replace(/basic_(string|string_view)<char>/g, "$1");
   return tidy.length - stem.length > MAX_ARGUMENTS_LENGTH ? `${stem}<...>` : tidy;

@@ -8,10 +8,9 @@ import { POINTER_SIZE, type Type, VOID } from "../../symbols/types";
 import { baseName } from "../sources/path-parts";
 import { BITS, BYTE, STANDARD_TYPEDEFS, VOID_POINTER, arrayOf } from "../values/builtin-types";
 import type { FrameValues } from "../values/frame-values";
-import { memberOf } from "../values/layout";
 import { booleanValue, integerValue, memoryValue } from "../values/make";
 import { registerValue } from "../values/registers";
-import { implicitObjects, thisPointer } from "../values/scopes";
+import { nearValue } from "../values/scopes";
 import type { Value } from "../values/value";
 import type { TypeSyntax } from "./syntax";
 
@@ -95,16 +94,6 @@ function constant(values: FrameValues, name: string): Value | undefined {
   if (name.startsWith("$")) return registerValue(values, name.slice(1));
   const bit = PERMISSION_MACROS.get(name);
   return bit === undefined ? undefined : integerValue(target, BITS, bit);
-}
-
-function nearValue(values: FrameValues, name: string): Value | undefined {
-  if (name === "this") return thisPointer(values);
-  return (
-    values.local(name) ??
-    implicitObjects(values)
-      .map((object) => memberOf(object, name))
-      .find(Boolean)
-  );
 }
 
 function globalValue(values: FrameValues, name: string): Value | undefined {

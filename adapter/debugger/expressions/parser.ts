@@ -89,6 +89,7 @@ class Parser {
       const isDoubtful =
         typeof base === "string" &&
         !type.hasKeyword &&
+        !base.endsWith(">") &&
         derivations.every((each) => typeof each === "number");
       return !isDoubtful || decide(base) ? type : undefined;
     });

@@ -163,6 +163,7 @@ class Printer {
   }
 
   private seal(capability: Capability): string | undefined {
+    if (!capability.tag) return undefined;
     return this.depth > 0 ? "(sealed)" : `(${sealOf(this.debuggee, capability)?.description})`;
   }
 

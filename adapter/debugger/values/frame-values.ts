@@ -28,6 +28,11 @@ export interface Local {
 }
 
 export const NOT_SAVED = "not saved in this frame";
+/**
+ * The compiler describes a pointer to a local or a global by these, and leaves out the step that
+ * gives it bounds of its own. To show their bounds as the pointer's would mislead.
+ */
+const ROOT_REGISTERS: readonly number[] = [Register.sp, Register.gp];
 const IN_PROLOGUE = "not set up yet";
 /** No constant of the expression stack is wider. */
 const MAX_COMPUTED_SIZE = 16;
@@ -86,8 +91,11 @@ export class FrameValues {
   private sourceOf(piece: Piece, type: Type, offset: number): Source {
     if (piece.kind === "missing")
       return missing(this.access.isInPrologue ? IN_PROLOGUE : OPTIMISED_OUT);
-    if (piece.kind === "register")
-      return this.registerSource(piece.register, piece.size ?? sizeOf(type), OPTIMISED_OUT);
+    if (piece.kind === "register") {
+      const source = this.registerSource(piece.register, piece.size ?? sizeOf(type), OPTIMISED_OUT);
+      const isUnbounded = source.kind === "capability" && ROOT_REGISTERS.includes(piece.register);
+      return isUnbounded ? { kind: "address", address: source.value.address } : source;
+    }
     if (piece.kind !== "computed") return piece;
     const size = Math.min(piece.size ?? sizeOf(type) ?? 0, MAX_COMPUTED_SIZE);
     if (size === CAPABILITY_SIZE && holdsCapabilityAt(type, offset))
@@ -95,10 +103,7 @@ export class FrameValues {
     return { kind: "bytes", bytes: toBytes(piece.value, size) };
   }
 
-  /**
-   * DWARF computes only addresses. An offset from another pointer keeps that pointer's capability,
-   * but one from the stack pointer or the globals pointer would have been given bounds of its own.
-   */
+  /** DWARF computes only addresses, but an offset from another pointer keeps its capability. */
   private computedPointer({ value, origin }: Piece & { kind: "computed" }): Source {
     const { target, symbols } = this.debuggee;
     const address = Number(BigInt.asUintN(32, value));
@@ -108,8 +113,7 @@ export class FrameValues {
         ? { kind: "address", address }
         : { kind: "bytes", bytes: toBytes(BigInt(address), CAPABILITY_SIZE) };
     }
-    const isRoot =
-      "register" in origin && (origin.register === Register.sp || origin.register === Register.gp);
+    const isRoot = "register" in origin && ROOT_REGISTERS.includes(origin.register);
     const from =
       "address" in origin
         ? target.readCapability(origin.address)

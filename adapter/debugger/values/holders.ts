@@ -8,6 +8,7 @@ import { capabilityPathAt, elementOf, fieldsOf } from "./layout";
 import { unwrap } from "./library-types";
 import { ifAvailable } from "./parts";
 import { globalNodes, localNodes } from "./scopes";
+import type { ValueNode } from "./tree";
 import type { Value } from "./value";
 
 export interface Holder {
@@ -48,8 +49,13 @@ export function holderOfRegister(
     const path = pathInRegister(value, register);
     if (path !== undefined) return { name: name + path, relation: "is" };
   }
-  const pointers = reachablePointers([...locals, ...globalNodes(frames[0]!)]);
-  return sameValue(pointers, capability) ?? sameBounds(pointers, capability);
+  const variables = [...locals, ...globalNodes(frames[0]!)];
+  const pointers = reachablePointers(variables);
+  return (
+    sameValue(pointers, capability) ??
+    sameBounds(pointers, capability) ??
+    sameExtent(variables, capability)
+  );
 }
 
 function pathInRegister(value: Value, register: number): string | undefined {
@@ -68,7 +74,7 @@ function pathInRegister(value: Value, register: number): string | undefined {
 type Pointer = Candidate & { readonly capability: Capability };
 
 /** Nearest first. */
-function reachablePointers(roots: readonly { name: string; value: Value }[]): Pointer[] {
+function reachablePointers(roots: readonly ValueNode[]): Pointer[] {
   const queue: Candidate[] = roots.map(({ name, value }) => ({ name, value, hops: 0 }));
   const pointers: Pointer[] = [];
   for (const candidate of queue) {
@@ -123,4 +129,15 @@ function sameBounds(
       metadata !== 0 && capability.metadata === metadata && capability.base === base,
   );
   return match && { name: match.name, relation: "derived" };
+}
+
+/** With no pointer to name, the capability may be the address of a variable itself. */
+function sameExtent(
+  variables: readonly ValueNode[],
+  { base, top, address }: Capability,
+): Holder | undefined {
+  const match = variables.find(({ value }) => value.address === base && value.size === top - base);
+  if (!match) return undefined;
+  const name = match.value.concreteType.kind === "array" ? match.name : `&${match.name}`;
+  return { name, relation: address === base ? "is" : "derived" };
 }

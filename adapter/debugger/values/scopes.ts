@@ -1,4 +1,5 @@
 // The lists of variables that a frame offers.
+import { append } from "../../../support/collections";
 import type { Variable } from "../../symbols/symbols";
 import type { FrameValues } from "./frame-values";
 import { fieldsOf, memberOf } from "./layout";
@@ -30,7 +31,7 @@ export function implicitObjects(values: FrameValues): Value[] {
 }
 
 /** In a lambda, `this` is what it captured, as in the source. */
-export function thisPointer(values: FrameValues): Value | undefined {
+function thisPointer(values: FrameValues): Value | undefined {
   const [object] = implicitObjects(values);
   return (
     (object && isClosure(object) ? memberOf(object, ...CAPTURED_THIS) : undefined) ??
@@ -69,14 +70,28 @@ function captures(closure: Value): ValueNode[] {
 /** The globals of the frame's source file, without constants that take up no memory. */
 export function globalNodes(values: FrameValues): ValueNode[] {
   const globals = values.pc === undefined ? [] : values.debuggee.symbols.globalsOfUnitAt(values.pc);
-  return globals
-    .filter(({ hasStorage }) => hasStorage)
-    .map((variable) => {
-      const name = variable.qualifiedName;
-      const expression = /[(<]/.test(name) ? undefined : values.local(name) ? `::${name}` : name;
-      return { name, value: values.valueOf(variable), expression };
-    })
-    .sort((a, b) => a.name.localeCompare(b.name));
+  const byName = new Map<string, Variable[]>();
+  for (const variable of globals)
+    if (variable.hasStorage) append(byName, variable.qualifiedName, variable);
+  return [...byName]
+    .sort(([a], [b]) => a.localeCompare(b))
+    .flatMap(([name, variables]) => {
+      // The instances of a variable template share a name, and a lambda's statics have none to write.
+      const isNameable = variables.length === 1 && !/[(<]/.test(name);
+      const expression = isNameable ? (nearValue(values, name) ? `::${name}` : name) : undefined;
+      return variables.map((variable) => ({ name, value: values.valueOf(variable), expression }));
+    });
+}
+
+/** A local, a capture or a member of `*this`. */
+export function nearValue(values: FrameValues, name: string): Value | undefined {
+  if (name === "this") return thisPointer(values);
+  return (
+    values.local(name) ??
+    implicitObjects(values)
+      .map((object) => memberOf(object, name))
+      .find(Boolean)
+  );
 }
 
 export function registerNodes(values: FrameValues): Node[] {

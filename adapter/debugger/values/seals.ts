@@ -13,7 +13,8 @@ export interface Seal {
 }
 
 /** How the RTOS's loader shares out the hardware's object types. */
-const Otype = { exportEntry: 9, allocatedObject: 11, staticObject: 12 } as const;
+const EXPORT_ENTRY_OTYPE = 9;
+const OBJECT_OTYPES: readonly number[] = [11, 12];
 const HEADER_SIZE = 8;
 const TYPE_SIZE = 4;
 /** Only versions whose handles point at the header, and not past it, define this symbol. */
@@ -24,19 +25,20 @@ export function sealOf({ rtos }: Debuggee, capability: Capability): Seal | undef
   const { otype, address, tag } = capability;
   const plain = describeOtype(otype);
   if (!rtos || !tag) return { description: plain };
-  if (otype === Otype.allocatedObject || otype === Otype.staticObject) {
+  const owner = otype >= EXPORT_ENTRY_OTYPE ? rtos.ownerOfType(otype) : undefined;
+  // Older versions give one of these types to the scheduler, whose objects have no header.
+  if (OBJECT_OTYPES.includes(otype) && owner?.role !== "scheduler") {
     const object = sealedObject(rtos, capability);
     if (object) return { ...object, description: `${plain}: ${object.description}` };
   }
   const entry =
-    otype === Otype.exportEntry
+    otype === EXPORT_ENTRY_OTYPE
       ? rtos.modules.flatMap(({ exports }) => exports).find((each) => each.entry === address)
       : undefined;
   if (entry)
     return {
       description: `${plain}: the switcher's handle to ${entry.name} in ${entry.module.name}`,
     };
-  const owner = otype >= Otype.exportEntry ? rtos.ownerOfType(otype) : undefined;
   return { description: owner ? `${plain}, owned by ${owner.name}` : plain };
 }
 

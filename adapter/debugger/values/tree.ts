@@ -189,7 +189,7 @@ function targetsOf(node: ValueNode, { target }: PointerType, showsBytes: boolean
       value: checkBounds(first),
       expression: operand && `*${operand}`,
     });
-  if (isTyped ? count > 1 : count > 0 && showsBytes) {
+  if (isTyped ? count > 1 && name !== "this" : count > 0 && showsBytes) {
     const expression = operand && `*${isTyped ? "" : "(uint8_t *)"}${operand}@${count}`;
     nodes.push({
       name: isTyped ? "[array]" : "[bytes]",
