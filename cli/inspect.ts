@@ -1,3 +1,65 @@
 import type { Command } from "commander";
+import { describeCompartments } from "../adapter/dap/compartments";
+import type { ThreadInfo } from "../adapter/dap/protocol";
+import { loadFirmware } from "../adapter/debugger/launch/load";
+import { RtosImage } from "../adapter/rtos/image/image";
+import type { Thread } from "../adapter/rtos/rtos";
+import { UserError } from "../support/errors";
+import { devicesOf, findDevices } from "./inspect/devices";
+import { deviceLines, imageLines } from "./inspect/text";
 
-export function register(_program: Command): void {}
+interface Options {
+  readonly json?: boolean;
+  readonly device?: string;
+  readonly board?: string;
+}
+
+export function register(program: Command): void {
+  program
+    .command("inspect")
+    .description("List an image's compartments and threads, and what each can reach.")
+    .argument("<file>", "a CHERIoT RTOS firmware image")
+    .option("--device <name|address>", "show only who can reach this device")
+    .option("--board <name|file>", "the board, which names the devices of a stripped image")
+    .option("--json", "print JSON")
+    .action((file: string, options: Options) => {
+      process.stdout.write(`${inspect(file, options)}\n`);
+    });
+}
+
+function inspect(file: string, { json, device, board }: Options): string {
+  const firmware = loadFirmware({ program: file, board, engine: "interpreter" });
+  const image = RtosImage.read(firmware.symbols);
+  if (!image) {
+    throw new UserError(
+      `${file} has no table of compartments that can be read; give an ELF or UF2 image of CHERIoT RTOS firmware.`,
+    );
+  }
+  const compartments = describeCompartments(image);
+  const threads = image.threads.map(describeThread);
+  if (device === undefined) {
+    return json ? asJson({ compartments, threads }) : asText(imageLines(compartments, threads));
+  }
+  const devices = findDevices(devicesOf(compartments), device);
+  return json ? asJson({ devices }) : asText(devices.flatMap(deviceLines));
+}
+
+function describeThread({ id, name, entry, priority, stack }: Thread): ThreadInfo {
+  return {
+    id,
+    name,
+    compartment: entry?.module.name,
+    state: "not started",
+    priority,
+    stack: { start: stack.start, size: stack.end - stack.start },
+  };
+}
+
+function asJson(value: object): string {
+  return JSON.stringify(value, undefined, 2);
+}
+
+/** Names come from the image, and must not steer the terminal. */
+function asText(lines: string[]): string {
+  return lines.map((line) => line.replace(/\p{Cc}/gu, "\ufffd")).join("\n");
+}
