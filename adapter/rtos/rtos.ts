@@ -12,7 +12,7 @@ import type { Symbols } from "../symbols/symbols";
 import { readUnsigned } from "./bytes";
 import { RtosImage } from "./image/image";
 import type { Module, SealingType, Thread } from "./image/types";
-import { readThreadStatus, type ThreadStatus } from "./scheduler";
+import { Scheduler, type ThreadStatus } from "./scheduler";
 import { type Outcome, outcomeOfFault, purposeOfTrap, type TrapPurpose } from "./traps";
 import { TrustedStack } from "./trusted-stack";
 
@@ -27,6 +27,8 @@ const KEY_HOLDERS = ["switcher", "scheduler", "allocator"] as const;
 
 /** CHERIoT RTOS on a machine. No state is kept, so answers hold after going back in time too. */
 export class Rtos {
+  readonly scheduler = new Scheduler(this);
+
   /** Undefined for bare-metal firmware. */
   static detect(target: Target, symbols: Symbols): Rtos | undefined {
     const image = RtosImage.read(symbols);
@@ -84,7 +86,7 @@ export class Rtos {
   }
 
   statusOf(thread: Thread): ThreadStatus {
-    return readThreadStatus(this, thread);
+    return this.scheduler.statusOf(thread);
   }
 
   /** Why the RTOS means the next instruction to take this trap; undefined for a true fault. */

@@ -1,7 +1,7 @@
 import { TrapCause } from "../../emulator/capability";
-import { concrete } from "../symbols/types";
+import { concrete, type Member, memberNamed, sizeOf, type Type } from "../symbols/types";
+import { readUnsigned } from "./bytes";
 import type { Rtos, Thread } from "./rtos";
-import { type SchedulerObject, threadRecord } from "./thread-record";
 import { THREAD_EXIT_CAUSE } from "./trusted-stack";
 
 export interface ThreadStatus {
@@ -11,38 +11,82 @@ export interface ThreadStatus {
   readonly priority: number;
 }
 
-type State = ThreadStatus["state"];
-
-const RECORDED_STATES = new Map<string | undefined, State>([
-  ["Ready", "ready"],
-  ["Suspended", "blocked"],
-  ["Exited", "exited"],
-]);
-
-/** What the cause of a thread's last trap tells. Any other cause is a pre-emption. */
-const STATES_BY_CAUSE = new Map<number, State>([
-  [0, "not started"],
-  [TrapCause.EnvironmentCall, "not running"],
-]);
-
-export function readThreadStatus(rtos: Rtos, thread: Thread): ThreadStatus {
-  if (!rtos.isLoaded) return { state: "not started", priority: thread.priority };
-  const record = threadRecord(rtos, thread);
-  const priority = record?.number("priority") ?? thread.priority;
-  return { state: stateOf(rtos, thread, record), priority };
+/** A member of one of the scheduler's thread objects. */
+export interface ThreadMember extends Member {
+  readonly address: number;
 }
 
-function stateOf(rtos: Rtos, thread: Thread, record: SchedulerObject | undefined): State {
-  if (rtos.currentThread === thread) return "running";
-  const { mcause } = rtos.trustedStackOf(thread);
-  if (mcause === THREAD_EXIT_CAUSE) return "exited";
-  return (record && recordedState(record)) ?? STATES_BY_CAUSE.get(mcause) ?? "ready";
+interface ThreadTable {
+  readonly address: number;
+  readonly stride: number;
+  readonly type: Type;
 }
 
-function recordedState(record: SchedulerObject): State | undefined {
-  const member = record.member("state");
-  const type = member && concrete(member.type);
-  if (type?.kind !== "enumeration") return undefined;
-  const state = record.number("state");
-  return RECORDED_STATES.get(type.enumerators.find(({ value }) => Number(value) === state)?.name);
+const STATES: Record<string, ThreadStatus["state"] | undefined> = {
+  Ready: "ready",
+  Suspended: "blocked",
+  Exited: "exited",
+};
+const WORD_SIZE = 4;
+const BYTE_BITS = 8;
+
+/** The scheduler's thread objects, as its debug information lays them out. */
+export class Scheduler {
+  private table: ThreadTable | "missing" | undefined;
+
+  constructor(private readonly rtos: Rtos) {}
+
+  statusOf(thread: Thread): ThreadStatus {
+    // The scheduler builds its threads after the loader has finished, and gives each its id.
+    const id = this.numberIn(thread, "threadId");
+    if (!this.rtos.isLoaded || id === 0) return { state: "not started", priority: thread.priority };
+    const priority = this.numberIn(thread, "priority") ?? thread.priority;
+    return { state: this.stateOf(thread), priority };
+  }
+
+  /** Undefined without debug information, or if this version has no such member. */
+  memberOf(thread: Thread, name: string): ThreadMember | undefined {
+    this.table ??= this.findTable() ?? "missing";
+    if (this.table === "missing") return undefined;
+    const { address, stride, type } = this.table;
+    const member = memberNamed(type, name);
+    if (member?.offset === undefined) return undefined;
+    return { ...member, address: address + (thread.id - 1) * stride + member.offset };
+  }
+
+  /** The value of a member of up to 32 bits, or the address in a pointer. */
+  numberIn(thread: Thread, name: string): number | undefined {
+    const member = this.memberOf(thread, name);
+    if (!member) return undefined;
+    const { address, bits, type } = member;
+    const size = bits ? Math.ceil((bits.offset + bits.size) / BYTE_BITS) : (sizeOf(type) ?? 0);
+    const value = readUnsigned(this.rtos.target, address, Math.min(size, WORD_SIZE));
+    return bits && value !== undefined ? (value >>> bits.offset) % 2 ** bits.size : value;
+  }
+
+  private stateOf(thread: Thread): ThreadStatus["state"] {
+    if (this.rtos.currentThread === thread) return "running";
+    const { mcause } = this.rtos.trustedStackOf(thread);
+    if (mcause === THREAD_EXIT_CAUSE) return "exited";
+    const hasYielded = mcause === TrapCause.EnvironmentCall;
+    return this.recordedState(thread) ?? (hasYielded ? "not running" : "ready");
+  }
+
+  private recordedState(thread: Thread): ThreadStatus["state"] | undefined {
+    const member = this.memberOf(thread, "state");
+    const type = member && concrete(member.type);
+    if (type?.kind !== "enumeration") return undefined;
+    const state = this.numberIn(thread, "state");
+    return STATES[type.enumerators.find(({ value }) => Number(value) === state)?.name ?? ""];
+  }
+
+  private findTable(): ThreadTable | undefined {
+    const { symbols, image } = this.rtos;
+    // Its own unit is searched first, which spares reading all the others.
+    const inScheduler = image.withRole("scheduler")?.exports[0]?.address;
+    const address = symbols.resolveGlobal("threadSpaces", inScheduler)[0]?.address;
+    const type = symbols.typeNamed("ThreadImpl", inScheduler);
+    const stride = type && sizeOf(type);
+    return address !== undefined && type && stride ? { address, stride, type } : undefined;
+  }
 }

@@ -27,12 +27,10 @@ export function devicesOf(compartments: readonly CompartmentInfo[]): Device[] {
     for (const { device, start, length, permissions } of holder.mmio) {
       const make = () => ({ name: device, start, length, holders: [] });
       const usedBy = kind === "library" ? usersOf(holder, compartments) : undefined;
-      remember(devices, `${start} ${length}`, make).holders.push({
-        name,
-        kind,
-        permissions,
-        usedBy,
-      });
+      const { holders } = remember(devices, `${start} ${length}`, make);
+      // A holder can import one device several times, with different permissions.
+      const earlier = holders.at(-1)?.name === name ? holders.pop()!.permissions : [];
+      holders.push({ name, kind, permissions: [...new Set([...earlier, ...permissions])], usedBy });
     }
   }
   return [...devices.values()].sort((a, b) => a.start - b.start);

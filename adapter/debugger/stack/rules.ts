@@ -36,7 +36,7 @@ export class Rules {
     const lookupPc = isReturnAddress ? pc - 1 : pc;
     const range = this.functionAt(lookupPc);
     const analysed = range && this.analyse(range).ruleAt(pc, isReturnAddress);
-    const byReturn = () => remember(this.byReturn, pc, () => ruleByReturn(target, pc));
+    const byReturn = () => remember(this.byReturn, pc, () => ruleByReturn(target, pc, range?.end));
     if (analysed?.returnAddress) {
       // Once `longjmp` has changed stacks, the caller that it came from is no longer on this one.
       if (!analysed.registers[Register.sp] && isLongJump(byReturn())) yield byReturn();

@@ -97,8 +97,11 @@ function afterCallee(code: Code, call: Instruction, callee: number | undefined, 
   return afterCall(before);
 }
 
-/** Follows the code from `pc` to its nearest return. It needs no symbols, but it needs a return. */
-export function ruleByReturn(code: Code, start: number): Rule | undefined {
+/**
+ * Follows the code from `start` to its nearest return, never falling off the function's `end`. It
+ * needs no symbols, but it needs a return.
+ */
+export function ruleByReturn(code: Code, start: number, end?: number): Rule | undefined {
   const queue = [{ pc: start, state: ORIGIN }];
   const seen = new Set([start]);
   for (const { pc, state: before } of queue) {
@@ -114,7 +117,8 @@ export function ruleByReturn(code: Code, start: number): Rule | undefined {
     }
     if (transfer.kind === "call") state = afterCallee(code, instruction, transfer.callee, state);
     for (const next of transfer.kind === "call" ? [transfer.next] : transfer.targets) {
-      if (!seen.has(next)) queue.push({ pc: next, state });
+      if (!seen.has(next) && !(next === end && next === pc + instruction.length))
+        queue.push({ pc: next, state });
       seen.add(next);
     }
   }
