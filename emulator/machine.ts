@@ -13,12 +13,17 @@ import type { Board, Hardware } from "./platform/board";
 import type { Clock } from "./platform/clock";
 import type { DeviceHost, Stateful } from "./platform/device";
 import type { InstructionStop, SpecialRegister, Stop, StopConditions } from "./target";
+import { Table } from "./translator/tables";
+import { DEFAULT_THRESHOLD, Translator } from "./translator/translator";
+import { Runtime } from "./translator/wasm/runtime";
 
 export type EngineName = "interpreter" | "jit";
 
 export interface MachineOptions {
   /** The default is `jit`, which falls back to the interpreter where WebAssembly is missing. */
   readonly engine?: EngineName;
+  /** How many jumps to an address get it translated. With 1, everything is, at once. */
+  readonly threshold?: number;
 }
 
 export interface Counters {
@@ -63,21 +68,24 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
   private readonly core: Core;
   private readonly memory: Memory;
   private readonly executor: Executor;
+  private readonly translator: Translator | undefined;
   private readonly parts: readonly Stateful[];
 
   constructor(
     readonly board: Board<Parts>,
-    _options: MachineOptions = {},
+    { engine = "jit", threshold = DEFAULT_THRESHOLD }: MachineOptions = {},
   ) {
     const { regions, size } = placeRegions(board.ram);
-    const layout = planLayout(size, 0);
-    const buffer = new ArrayBuffer(layout.size);
+    const layout = planLayout(size, Table.End);
+    const runtime = engine === "jit" ? Runtime.create(layout.size) : undefined;
+    const buffer = runtime?.memory.buffer ?? new ArrayBuffer(layout.size);
     this.memory = new Memory(buffer, layout, regions, board.revocation);
     this.pages = new Pages(this.memory);
     const core = (this.core = new Core(buffer, this.memory, board));
     const interpreter = new Interpreter(core);
-    this.engine = "interpreter";
-    this.executor = new Executor(core, interpreter, interpreter);
+    this.translator = runtime && new Translator(core, interpreter, runtime, layout, threshold);
+    this.engine = runtime ? "jit" : "interpreter";
+    this.executor = new Executor(core, interpreter, this.translator ?? interpreter);
     this.hardware = board.attach(this.createHost());
     core.connect(this.hardware);
     const devices = this.hardware.devices.map(({ device }) => device);
@@ -108,6 +116,11 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
   get counters(): Counters {
     const { step, traps, interrupts } = this.core;
     return { steps: step, retired: step - traps, traps, interrupts };
+  }
+
+  /** How many steps have run as translated code, replayed ones included. */
+  get translatedSteps(): number {
+    return this.translator?.translatedSteps ?? 0;
   }
 
   /** Puts part of an image into RAM. */

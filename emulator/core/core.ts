@@ -7,7 +7,7 @@ import type { Stateful } from "../platform/device";
 import { Bus } from "./bus";
 import { Counter } from "./counter";
 import { standardCsrs } from "./csrs";
-import { Field, Flag, Slot, Word } from "./layout";
+import { Field, Flag, Slot, Slots, Word, slotOf } from "./layout";
 import type { Memory } from "./memory";
 import { type Operation, Outcome } from "./operation";
 import { Registers } from "./registers";
@@ -37,6 +37,11 @@ export class Core implements Stateful<CoreState> {
   readonly retiredCounter = new Counter(() => this.step - this.traps, 1);
   readonly csrs: Map<number, Csr>;
   specialRegisters: ReadonlyMap<number, ExtraSpecialRegister> = new Map();
+  /**
+   * By `slotOf`: the instruction has moved an address out of bounds or without a tag, or has loaded
+   * through a weakening authority. It is only a hint to the translator.
+   */
+  readonly irregular = new Uint8Array(Slots.Count);
   bus = new Bus([]);
 
   traps = 0;
@@ -115,6 +120,10 @@ export class Core implements Stateful<CoreState> {
   attend({ length }: Operation): Outcome {
     this.pc += length;
     return Outcome.Attention;
+  }
+
+  noteIrregular(): void {
+    this.irregular[slotOf(this.pc)] = 1;
   }
 
   raise(cause: number, value: number): Outcome {

@@ -10,7 +10,7 @@ import { CAPABILITY_HANDLERS } from "./execute/capability";
 import { INTEGER_HANDLERS } from "./execute/integer";
 import { JUMP_HANDLERS } from "./execute/jumps";
 import { SYSTEM_HANDLERS } from "./execute/system";
-import { Slot, Word } from "./layout";
+import { Slot, Slots, Word, slotOf } from "./layout";
 import { NOT_RAM } from "./memory";
 import { type Handler, type Operation, Outcome } from "./operation";
 
@@ -28,18 +28,14 @@ function prepare(word: number): Operation {
   return { word, execute, rd: rd || Slot.Sink, rs1, rs2, immediate, csr, length };
 }
 
-enum Cache {
-  Size = 1 << 16,
-}
-
 /**
  * Decoded instructions by address. Each is checked against the word just fetched, so code that
  * changes needs no invalidation, and all machines can share the cache.
  */
-const OPERATIONS = new Array<Operation>(Cache.Size).fill(prepare(0));
+const OPERATIONS = new Array<Operation>(Slots.Count).fill(prepare(0));
 
 function operationFor(pc: number, word: number): Operation {
-  const slot = (pc >> 1) & (Cache.Size - 1);
+  const slot = slotOf(pc);
   const cached = OPERATIONS[slot]!;
   return cached.word === word ? cached : (OPERATIONS[slot] = prepare(word));
 }
@@ -98,7 +94,7 @@ export class Interpreter {
     const high = instructionLength(low) === PARCEL ? 0 : this.fetch((core.pc + PARCEL) | 0);
     if (high === undefined) return Outcome.Trapped;
     const word = low | (high << 16);
-    const cached = OPERATIONS[(core.pc >> 1) & (Cache.Size - 1)]!;
+    const cached = OPERATIONS[slotOf(core.pc)]!;
     const fits = cached.length === PARCEL && (cached.word & 0xffff) === word;
     const operation = fits ? cached : operationFor(core.pc, word);
     const outcome = operation.execute(core, operation);

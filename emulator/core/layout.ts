@@ -64,6 +64,13 @@ export enum Shift {
   Page = 12,
 }
 
+/** Tables that are indexed by an instruction's address have this many slots, and wrap around. */
+export enum Slots {
+  Count = 1 << 17,
+}
+
+export const slotOf = (address: number) => (address >> 1) & (Slots.Count - 1);
+
 export const PAGE_SIZE = 1 << Shift.Page;
 
 /** Where the parts of the buffer start, in bytes. */
@@ -72,16 +79,23 @@ export interface Layout {
   readonly tables: number;
   readonly dirty: number;
   readonly flags: number;
+  /** For each tagged granule of RAM, its decoded base and top, so that a load need not decode. */
+  readonly bounds: number;
   readonly ram: number;
+  readonly ramSize: number;
   readonly size: number;
 }
 
 export const roundUpToPage = (size: number) => Math.ceil(size / PAGE_SIZE) * PAGE_SIZE;
+
+/** Keeps a granule and its bounds out of the same set of the host's cache. */
+const SKEW = PAGE_SIZE / 2;
 
 export function planLayout(ramSize: number, tablesSize: number): Layout {
   const tables = PAGE_SIZE;
   const dirty = tables + roundUpToPage(tablesSize);
   const flags = dirty + roundUpToPage(ramSize >>> Shift.Page);
   const ram = flags + roundUpToPage(ramSize >>> Shift.Granule);
-  return { tables, dirty, flags, ram, size: ram + ramSize };
+  const bounds = ram + ramSize + SKEW;
+  return { tables, dirty, flags, ram, bounds, ramSize, size: bounds + ramSize };
 }

@@ -1,9 +1,11 @@
 import type { AddressRange } from "../../support/range";
 import { decodeCapability } from "../capability/capability";
+import { baseOf } from "../capability/encoding";
 import { CAPABILITY_SIZE, type Capability } from "../capability/types";
 import type { RevocationMap } from "../platform/board";
 import type { DirectMemory } from "../platform/device";
 import { Flag, type Layout, Shift, roundUpToPage } from "./layout";
+import { saturatedTop } from "./registers";
 
 /** A region of RAM. Regions are laid end to end, and a position in that whole is an "offset". */
 export interface Region extends AddressRange {
@@ -28,6 +30,8 @@ export class Memory implements DirectMemory {
   readonly view: DataView;
   /** A `Flag` byte for each granule. */
   readonly flags: Uint8Array;
+  /** For each tagged granule, its base and saturated top. */
+  readonly bounds: Int32Array;
   readonly dirty: Uint8Array;
   /** Told of a change to granules that are flagged as translated. */
   onCodeChange: ((offset: number, length: number) => void) | undefined;
@@ -43,7 +47,8 @@ export class Memory implements DirectMemory {
     readonly regions: readonly Region[],
     revocation: RevocationMap | undefined,
   ) {
-    const size = layout.size - layout.ram;
+    const size = layout.ramSize;
+    this.bounds = new Int32Array(buffer, layout.bounds, size / Int32Array.BYTES_PER_ELEMENT);
     this.bytes = new Uint8Array(buffer, layout.ram, size);
     this.view = new DataView(buffer, layout.ram, size);
     this.flags = new Uint8Array(buffer, layout.flags, size >>> Shift.Granule);
@@ -147,8 +152,17 @@ export class Memory implements DirectMemory {
     this.noteWrite(offset, CAPABILITY_SIZE);
     this.view.setInt32(offset, value.address, true);
     this.view.setInt32(offset + 4, value.metadata, true);
-    if (value.tag) this.flags[offset >>> Shift.Granule]! |= Flag.Tag;
+    if (value.tag) this.setTag(offset);
     return true;
+  }
+
+  /** Tags the granule whose bytes have just been written. */
+  setTag(offset: number): void {
+    const metadata = this.view.getInt32(offset + 4, true);
+    const base = baseOf(metadata, this.view.getInt32(offset, true)) | 0;
+    this.flags[offset >>> Shift.Granule]! |= Flag.Tag;
+    this.bounds[offset >> 2] = base;
+    this.bounds[(offset >> 2) + 1] = saturatedTop(metadata, base);
   }
 
   private locateGranule(address: number): number {

@@ -32,16 +32,18 @@ export class Pages implements PagedMemory {
   }
 
   restorePage(page: number, from: Uint8Array, offset: number): void {
-    const { bytes, flags } = this.memory;
+    const { memory } = this;
+    const first = page * GRANULES;
     for (let granule = 0; granule < GRANULES; granule++) {
-      const index = page * GRANULES + granule;
-      if (flags[index]! & Flag.Translated) {
-        this.compareCode(index * GRANULE_SIZE, from, offset + granule * GRANULE_SIZE);
-      }
-      const tag = (from[offset + PAGE_SIZE + (granule >>> 3)]! >>> (granule & 7)) & Flag.Tag;
-      flags[index] = (flags[index]! & ~Flag.Tag) | tag;
+      if (!(memory.flags[first + granule]! & Flag.Translated)) continue;
+      this.compareCode((first + granule) * GRANULE_SIZE, from, offset + granule * GRANULE_SIZE);
     }
-    bytes.set(from.subarray(offset, offset + PAGE_SIZE), page * PAGE_SIZE);
+    memory.bytes.set(from.subarray(offset, offset + PAGE_SIZE), page * PAGE_SIZE);
+    for (let granule = 0; granule < GRANULES; granule++) {
+      const tagged = (from[offset + PAGE_SIZE + (granule >>> 3)]! >>> (granule & 7)) & 1;
+      if (tagged) memory.setTag((first + granule) * GRANULE_SIZE);
+      else memory.flags[first + granule]! &= ~Flag.Tag;
+    }
   }
 
   private compareCode(granuleOffset: number, from: Uint8Array, position: number): void {

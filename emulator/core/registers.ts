@@ -22,6 +22,12 @@ export const RIGHTS = Uint16Array.from({ length: 1 << (32 - OTYPE_SHIFT) }, (_, 
 
 const LAST_ADDRESS = 0xffffffff;
 
+/** The top of a tagged capability with this base, saturated to 32 bits. */
+export function saturatedTop(metadata: number, base: number): number {
+  const units = ((metadata >>> TOP_SHIFT) - metadata) & MANTISSA_MASK;
+  return Math.min((base >>> 0) + units * (1 << exponentOf(metadata)), LAST_ADDRESS) | 0;
+}
+
 /** The capability registers, general and special, by slot. All values are signed words. */
 export class Registers {
   constructor(private readonly words: Int32Array) {}
@@ -69,15 +75,19 @@ export class Registers {
   }
 
   set(slot: number, address: number, metadata: number, tag: boolean): void {
-    this.setUntagged(slot, address, metadata);
-    if (!tag) return;
+    if (!tag) return this.setUntagged(slot, address, metadata);
+    const base = baseOf(metadata, address) | 0;
+    this.setTagged(slot, address, metadata, base, saturatedTop(metadata, base));
+  }
+
+  setTagged(slot: number, address: number, metadata: number, base: number, top: number): void {
+    const { words } = this;
     const record = slot * Field.Stride;
-    const base = baseOf(metadata, address);
-    const units = ((metadata >>> TOP_SHIFT) - metadata) & MANTISSA_MASK;
-    const top = base + units * (1 << exponentOf(metadata));
-    this.words[record + Field.Rights] = RIGHTS[metadata >>> OTYPE_SHIFT]!;
-    this.words[record + Field.Base] = base;
-    this.words[record + Field.Top] = top < LAST_ADDRESS ? top : LAST_ADDRESS;
+    words[record + Field.Address] = address;
+    words[record + Field.Metadata] = metadata;
+    words[record + Field.Rights] = RIGHTS[metadata >>> OTYPE_SHIFT]!;
+    words[record + Field.Base] = base;
+    words[record + Field.Top] = top;
   }
 
   copy(to: number, from: number): void {
@@ -86,13 +96,8 @@ export class Registers {
 
   /** A capability with the bounds of `from`, which must be tagged if the result is. */
   derive(to: number, from: number, address: number, metadata: number, tag: boolean): void {
-    const { words } = this;
-    const record = to * Field.Stride;
-    words[record + Field.Address] = address;
-    words[record + Field.Metadata] = metadata;
-    words[record + Field.Rights] = tag ? RIGHTS[metadata >>> OTYPE_SHIFT]! : 0;
-    words[record + Field.Base] = this.base(from);
-    words[record + Field.Top] = this.top(from);
+    if (tag) this.setTagged(to, address, metadata, this.base(from), this.top(from));
+    else this.setUntagged(to, address, metadata);
   }
 
   /** `csetaddr`. */
@@ -118,7 +123,7 @@ export class Registers {
     this.set(slot, address, metadata, tag);
   }
 
-  private setUntagged(slot: number, address: number, metadata: number): void {
+  setUntagged(slot: number, address: number, metadata: number): void {
     const { words } = this;
     const record = slot * Field.Stride;
     words[record + Field.Address] = address;

@@ -12,6 +12,8 @@ import { type Handler, type Operation, Outcome } from "../operation";
 const GRANULE = 8;
 const WORD = 4;
 const { Load, Store, LoadStoreCapability, StoreLocal } = Permission;
+/** The rights with which a capability is loaded just as it was stored. */
+export const FAITHFUL_LOAD = LoadStoreCapability | Permission.LoadGlobal | Permission.LoadMutable;
 
 const addressOf = (core: Core, op: Operation) => (core.x(op.rs1) + op.immediate) | 0;
 
@@ -118,8 +120,7 @@ function storeSlowly(core: Core, op: Operation, size: number, rights: number = S
   const offset = core.memory.locate(address, size);
   if (offset !== NOT_RAM) {
     lowerHighWaterMark(core, address);
-    if (size === GRANULE && storesTag(core, op))
-      core.memory.flags[offset >>> Shift.Granule]! |= Flag.Tag;
+    if (size === GRANULE && storesTag(core, op)) core.memory.setTag(offset);
   }
   return core.attend(op);
 }
@@ -131,16 +132,22 @@ function storesTag({ registers }: Core, { rs1, rs2 }: Operation): boolean {
 }
 
 /** Attenuates what it loads, and applies the load barrier. */
-function loadCapability({ registers, memory }: Core, op: Operation, offset: number): Outcome {
+function loadCapability(core: Core, op: Operation, offset: number): Outcome {
+  const { registers, memory } = core;
   const authority = registers.rights(op.rs1);
-  const tag = memory.isTaggedAt(offset) && (authority & LoadStoreCapability) !== 0;
   const address = memory.view.getInt32(offset, true);
-  const stored = memory.view.getInt32(offset + WORD, true);
-  const metadata = tag ? attenuate(stored, authority) : stored;
-  registers.set(op.rd, address, metadata, tag);
-  const revocable = tag && !(permissionsOf(metadata) & SEALING_PERMISSIONS);
-  if (revocable && memory.isRevoked(registers.base(op.rd))) {
-    registers.set(op.rd, address, metadata, false);
+  let metadata = memory.view.getInt32(offset + WORD, true);
+  let tag = memory.isTaggedAt(offset);
+  if ((authority & FAITHFUL_LOAD) !== FAITHFUL_LOAD) {
+    core.noteIrregular();
+    tag &&= (authority & LoadStoreCapability) !== 0;
+    if (tag) metadata = attenuate(metadata, authority);
+  }
+  const base = memory.bounds[offset >> 2]!;
+  if (tag && (!memory.isRevoked(base) || permissionsOf(metadata) & SEALING_PERMISSIONS)) {
+    registers.setTagged(op.rd, address, metadata, base, memory.bounds[(offset >> 2) + 1]!);
+  } else {
+    registers.setUntagged(op.rd, address, metadata);
   }
   return Outcome.Next;
 }
@@ -214,7 +221,10 @@ export const ACCESS_HANDLERS = {
     if (offset === NOT_RAM) return storeSlowly(core, op, GRANULE, rights);
     memory.view.setInt32(offset, registers.address(op.rs2), true);
     memory.view.setInt32(offset + WORD, registers.metadata(op.rs2), true);
-    if (storesTag(core, op)) memory.flags[offset >>> Shift.Granule] = Flag.Tag;
+    if (!storesTag(core, op)) return Outcome.Next;
+    memory.flags[offset >>> Shift.Granule] = Flag.Tag;
+    memory.bounds[offset >> 2] = registers.base(op.rs2);
+    memory.bounds[(offset >> 2) + 1] = registers.top(op.rs2);
     return Outcome.Next;
   },
 } satisfies Record<string, Handler>;

@@ -34,8 +34,17 @@ function length(core: Core, slot: number): number {
   return saturate(difference < 0 ? difference + 2 * ADDRESS_SPACE : difference);
 }
 
-function move({ registers }: Core, rd: number, source: number, address: number): Outcome {
-  registers.move(rd, source, address | 0);
+function move(core: Core, rd: number, source: number, to: number): Outcome {
+  const { registers } = core;
+  const address = to | 0;
+  const base = registers.base(source);
+  const top = registers.top(source);
+  if (registers.isModifiable(source) && address >>> 0 >= base >>> 0 && address >>> 0 <= top >>> 0) {
+    registers.setTagged(rd, address, registers.metadata(source), base, top);
+  } else {
+    core.noteIrregular();
+    registers.move(rd, source, address);
+  }
   return Outcome.Next;
 }
 

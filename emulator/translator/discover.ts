@@ -1,0 +1,115 @@
+/** Chooses the instructions of a region: those that have run often and follow from its entry. */
+import { Register } from "../capability/registers";
+import { type Instruction, isBranch } from "../isa/instruction";
+
+/** What discovery needs to know of the program. Addresses are unsigned. */
+export interface Program {
+  /** Undefined if the region may not hold the instruction. */
+  instructionAt(address: number): Instruction | undefined;
+  /** Whether jumps have led there often enough to be worth translating. */
+  isWarm(address: number): boolean;
+  startsRegion(address: number): boolean;
+  /** Whether translated code can go on to the next instruction after this one. */
+  fallsThrough(instruction: Instruction): boolean;
+}
+
+/** An instruction. One in a function that is inlined twice has two nodes. */
+export interface Node {
+  readonly address: number;
+  readonly instruction: Instruction;
+  /** Where it goes on: a branch has its target first. An address alone leaves the region. */
+  readonly successors: (Node | number)[];
+  predecessors: number;
+}
+
+/** An inlined call, or the region's own level. */
+interface Frame {
+  readonly nodes: Map<number, Node>;
+  readonly caller?: { readonly frame: Frame; readonly returnAddress: number };
+}
+
+const REGION_SIZE = 400;
+const INLINED_SIZE = 48;
+
+export const isReturn = ({ mnemonic, rd, rs1, immediate }: Instruction) =>
+  mnemonic === "cjalr" && rd === Register.zero && rs1 === Register.ra && immediate === 0;
+
+class Discovery {
+  /** Every node, in the order found. It is also the queue of those whose successors are wanted. */
+  readonly found: { readonly node: Node; readonly frame: Frame }[] = [];
+  /** Whether the limit, or a call that was not inlined, has cut the region short. */
+  incomplete = false;
+
+  constructor(
+    private readonly program: Program,
+    private readonly limit: number,
+    private readonly isSmall: (callee: number) => boolean,
+  ) {}
+
+  explore(entry: number): Node | number {
+    const first = this.reach(entry, { nodes: new Map() });
+    for (const { node, frame } of this.found)
+      node.successors.push(...this.successorsOf(node, frame));
+    return first;
+  }
+
+  private successorsOf({ address, instruction }: Node, frame: Frame): (Node | number)[] {
+    const next = (address + instruction.length) >>> 0;
+    const target = (address + instruction.immediate) >>> 0;
+    if (isBranch(instruction)) return [this.jump(target, frame), this.jump(next, frame)];
+    if (instruction.mnemonic === "cjal") {
+      if (instruction.rd !== Register.ra) return [this.jump(target, frame)];
+      if (this.isSmall(target)) {
+        return [this.reach(target, { nodes: new Map(), caller: { frame, returnAddress: next } })];
+      }
+      this.incomplete = true;
+      return [target];
+    }
+    if (instruction.mnemonic === "cjalr") {
+      if (!isReturn(instruction)) this.incomplete = true;
+      else if (frame.caller) return [this.reach(frame.caller.returnAddress, frame.caller.frame)];
+      return [];
+    }
+    return [this.program.fallsThrough(instruction) ? this.reach(next, frame) : next];
+  }
+
+  private jump(address: number, frame: Frame): Node | number {
+    const { program } = this;
+    const taken = this.limit === REGION_SIZE && !frame.caller && program.startsRegion(address);
+    const wanted = frame.nodes.has(address) || (program.isWarm(address) && !taken);
+    return wanted ? this.reach(address, frame) : address;
+  }
+
+  private reach(address: number, frame: Frame): Node | number {
+    let node = frame.nodes.get(address);
+    if (!node) {
+      const instruction = this.program.instructionAt(address);
+      if (!instruction || this.found.length >= this.limit) {
+        this.incomplete = true;
+        return address;
+      }
+      node = { address, instruction, successors: [], predecessors: 0 };
+      frame.nodes.set(address, node);
+      this.found.push({ node, frame });
+    }
+    node.predecessors++;
+    return node;
+  }
+}
+
+/** The nodes of the region that starts at `entry`, with that one first. There may be none. */
+export function discover(program: Program, entry: number): Node[] {
+  const verdicts = new Map<number, boolean>();
+  const isSmall = (callee: number): boolean => {
+    if (verdicts.has(callee) || verdicts.size >= REGION_SIZE) return verdicts.get(callee) ?? false;
+    // A function that calls itself sees this answer, and so is never inlined.
+    verdicts.set(callee, false);
+    const trial = new Discovery(program, INLINED_SIZE, isSmall);
+    trial.explore(callee);
+    verdicts.set(callee, !trial.incomplete);
+    return !trial.incomplete;
+  };
+  const discovery = new Discovery(program, REGION_SIZE, isSmall);
+  discovery.explore(entry);
+  return discovery.found.map(({ node }) => node);
+}

@@ -1,0 +1,126 @@
+import type { Core } from "../../core/core";
+import { type Layout, Right, Word, slotOf } from "../../core/layout";
+import type { Instruction } from "../../isa/instruction";
+import type { Node } from "../discover";
+import { CONTINUE } from "../dispatcher";
+import type { Table } from "../tables";
+import * as w from "../wasm/code";
+import type { Code, Value } from "../wasm/code";
+import { RegisterFile } from "./registers";
+import { Local, storeWord } from "./state";
+
+/** A place where translated code hands over to the interpreter, before an instruction. */
+export interface Exit {
+  readonly address: number;
+  /** The steps that have run and have not been taken off the budget. */
+  readonly steps: number;
+  /**
+   * `budget`: too few steps are left. `pcc`: PCC does not cover the region. `guess`: the instruction
+   * was taken to be regular. `instruction`: it would trap, touch a device, or do something rare.
+   */
+  readonly reason: "budget" | "pcc" | "guess" | "instruction";
+}
+
+/** Writes the code of one instruction. Every guard must come before its first effect. */
+export type Translate = (emitter: Emitter, instruction: Instruction) => void;
+
+/** Collects the code of one region. */
+export class Emitter {
+  code: Code = "";
+  readonly exits: Exit[] = [];
+  readonly registers = new RegisterFile((code) => this.emit(code));
+  /** The steps that have run on this path and have not been taken off the budget. */
+  steps = 0;
+  /** The block being written, and the place in it. */
+  private nodes: readonly Node[] = [];
+  private index = 0;
+  private temporaries = 0;
+  private guesses = false;
+
+  /** The region gives `firstExit` plus the index of an exit. */
+  constructor(
+    readonly core: Core,
+    readonly layout: Layout,
+    private readonly firstExit: number,
+  ) {}
+
+  get node(): Node {
+    return this.nodes[this.index]!;
+  }
+
+  /** This instruction and those after it in the block. */
+  get ahead(): readonly Node[] {
+    return this.nodes.slice(this.index);
+  }
+
+  moveTo(nodes: readonly Node[], index: number): void {
+    this.nodes = nodes;
+    this.index = index;
+    this.temporaries = 0;
+    this.guesses = false;
+  }
+
+  emit(code: Code): void {
+    this.code += code;
+  }
+
+  table(table: Table): number {
+    return this.layout.tables + table;
+  }
+
+  /** Evaluates a value now, for use until the end of the instruction. */
+  keep(value: Value): Value {
+    if (typeof value === "number") return value;
+    const local = Local.Temporary + this.temporaries++;
+    this.emit(w.setLocal(local, value));
+    return w.getLocal(local);
+  }
+
+  /** Whether to write only the common case, since the interpreter has met no other here. */
+  guessRegular(): boolean {
+    return (this.guesses = !this.core.irregular[slotOf(this.node.address)]);
+  }
+
+  /** Code that leaves this instruction to the interpreter. */
+  exit(reason: Exit["reason"] = this.guesses ? "guess" : "instruction"): Code {
+    this.registers.flush();
+    const count = this.exits.push({ address: this.node.address, steps: this.steps, reason });
+    return w.returnWith(this.firstExit + count - 1);
+  }
+
+  /** Leaves this instruction to the interpreter if any of the conditions holds. */
+  exitIf(...conditions: Value[]): void {
+    const exit = this.exit();
+    for (const condition of conditions) this.emit(w.when(condition, exit));
+  }
+
+  /** Goes on only if a register has all these `Right` and `Permission` bits. */
+  require(slot: number, rights: number): void {
+    const { registers } = this;
+    const missing = rights & ~registers.fact(slot).rights;
+    if (missing === 0) return;
+    this.exitIf(w.unequal(w.and(registers.rights(slot), missing), missing));
+    const implied = rights === (Right.Tagged as number) ? 0 : Right.Tagged | Right.Modifiable;
+    if (slot < registers.facts.length) {
+      registers.learn(slot, { rights: registers.fact(slot).rights | rights | implied });
+    }
+  }
+
+  /** Brings the registers and the budget in memory up to date, where paths are about to join. */
+  synchronise(): void {
+    this.registers.flush();
+    if (this.steps === 0) return;
+    const budget = w.getLocal(Local.Budget);
+    this.emit(
+      w.setLocal(Local.Budget, w.add(budget, -this.steps)) + storeWord(Word.Budget, budget),
+    );
+    this.steps = 0;
+  }
+
+  /** Leaves the region for whatever lies at `address`, or at the program counter as it is. */
+  leave(address?: number): void {
+    this.synchronise();
+    if (address !== undefined) this.emit(storeWord(Word.Pc, address));
+    this.emit(w.returnWith(CONTINUE));
+  }
+}

@@ -1,0 +1,63 @@
+/** What translated code has already established about a register, and so need not check again. */
+import { REGISTER_COUNT } from "../../capability/registers";
+import type { AddressRange } from "../../../support/range";
+import type { Block } from "../graph";
+
+export interface Fact {
+  /** Its address is in its local. */
+  readonly loaded: boolean;
+  /** It is untagged, with no metadata. */
+  readonly integer: boolean;
+  /** `Right` and `Permission` bits that it has. */
+  readonly rights: number;
+  /** A power of two that divides its address. */
+  readonly alignment: number;
+  /** Distances from its address that lie in bounds and in RAM. A local has the offset of the first. */
+  readonly window: AddressRange | undefined;
+  /** It holds the link to this address, made by a call in this region. */
+  readonly link: number | undefined;
+}
+
+export const UNKNOWN: Fact = {
+  loaded: false,
+  integer: false,
+  rights: 0,
+  alignment: 1,
+  window: undefined,
+  link: undefined,
+};
+
+/** By register. */
+export type Facts = readonly Fact[];
+
+export const AT_ENTRY: Facts = Array.from({ length: REGISTER_COUNT }, (_, register) =>
+  register === 0 ? { ...UNKNOWN, loaded: true, integer: true } : UNKNOWN,
+);
+
+/** What holds whichever of two paths was taken. */
+export function common(first: Facts, second: Facts): Facts {
+  return first.map((a, register) => {
+    const b = second[register]!;
+    if (a === b) return a;
+    return {
+      loaded: a.loaded && b.loaded,
+      integer: a.integer && b.integer,
+      rights: a.rights & b.rights,
+      alignment: Math.min(a.alignment, b.alignment),
+      window:
+        a.window?.start === b.window?.start && a.window?.end === b.window?.end
+          ? a.window
+          : undefined,
+      link: a.link === b.link ? a.link : undefined,
+    };
+  });
+}
+
+/** What holds at the head of a loop on every turn. An access in the loop may move any window. */
+export function throughout(facts: Facts, loop: NonNullable<Block["loop"]>): Facts {
+  return facts.map((fact, register) => {
+    if (register === 0 || !(loop.written & (1 << register))) return { ...fact, window: undefined };
+    const integer = fact.integer && !(loop.writtenAsCapability & (1 << register));
+    return { ...UNKNOWN, loaded: fact.loaded, integer };
+  });
+}

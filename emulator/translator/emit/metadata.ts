@@ -1,0 +1,43 @@
+/** The fields of a capability's metadata, as code. */
+import {
+  DATA_OTYPE_OFFSET,
+  OTYPE_MASK,
+  OTYPE_SHIFT,
+  PERMISSIONS_FIELD,
+  PERMISSIONS_MASK,
+  PERMISSIONS_SHIFT,
+} from "../../capability/encoding";
+import { Table } from "../tables";
+import * as w from "../wasm/code";
+import type { Code, Value } from "../wasm/code";
+import type { Emitter } from "./emitter";
+
+/** The two bits of the compressed permissions that mark the executable format, and their value. */
+const FORMAT_FIELD = 0b011000 << PERMISSIONS_SHIFT;
+const EXECUTABLE_FORMAT = 0b001000 << PERMISSIONS_SHIFT;
+
+export const isExecutable = (metadata: Value) =>
+  w.equal(w.and(metadata, FORMAT_FIELD), EXECUTABLE_FORMAT);
+
+export const storedType = (metadata: Value) =>
+  w.and(w.shiftRight(metadata, OTYPE_SHIFT), OTYPE_MASK);
+
+/** What the stored type is counted from. */
+export const typeOffset = (metadata: Value) =>
+  w.select(isExecutable(metadata), 0, DATA_OTYPE_OFFSET);
+
+export const objectType = (metadata: Value) =>
+  w.select(storedType(metadata), w.add(storedType(metadata), typeOffset(metadata)), 0);
+
+export function permissions(emitter: Emitter, metadata: Value): Code {
+  const index = w.and(w.shiftRight(metadata, PERMISSIONS_SHIFT - 1), PERMISSIONS_MASK << 1);
+  return w.load16(index, emitter.table(Table.Permissions));
+}
+
+export const withPermissionCode = (metadata: Value, code: Value) =>
+  w.or(w.and(metadata, ~PERMISSIONS_FIELD), w.shiftLeft(code, PERMISSIONS_SHIFT));
+
+/** The rights of a tagged capability. */
+export function rightsOf(emitter: Emitter, metadata: Value): Code {
+  return w.load16(w.shiftLeft(w.shiftRight(metadata, OTYPE_SHIFT), 1), emitter.table(Table.Rights));
+}

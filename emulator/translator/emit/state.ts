@@ -1,0 +1,35 @@
+/** Where translated code finds the core's state. */
+import { Field, type Word } from "../../core/layout";
+import { type Code, type Value, load32, load64, store32, store64 } from "../wasm/code";
+
+const WORD_SIZE = 4;
+
+export const loadWord = (word: Word) => load32(0, word * WORD_SIZE);
+export const storeWord = (word: Word, value: Value) => store32(0, word * WORD_SIZE, value);
+
+const place = (slot: number, field: Field) => (slot * Field.Stride + field) * WORD_SIZE;
+
+export const loadField = (slot: number, field: Field) => load32(0, place(slot, field));
+export const storeField = (slot: number, field: Field, value: Value) =>
+  store32(0, place(slot, field), value);
+
+/** A field and the next, as one i64. */
+export const loadPair = (slot: number, field: Field) => load64(0, place(slot, field));
+export const storePair = (slot: number, field: Field, value: Code) =>
+  store64(0, place(slot, field), value);
+
+/** A region's locals. */
+export enum Local {
+  /** One for each register: its address. */
+  Address = 0,
+  /** One for each register: the offset in RAM of its window. */
+  Window = Address + 16,
+  Budget = Window + 16,
+  /** The metadata of a link to `cra`. */
+  Link,
+  /** For use within one instruction. */
+  Temporary,
+  Count = Temporary + 16,
+  /** The one i64. */
+  Wide = Count,
+}

@@ -1,0 +1,130 @@
+/**
+ * Writes a region as nested blocks and loops, by walking its dominator tree (Ramsey, "Beyond
+ * Relooper", 2022). Every path to a block is written before the block, so facts can flow along.
+ */
+import type { AddressRange } from "../../../support/range";
+import { Permission } from "../../capability/types";
+import { Slot, Word } from "../../core/layout";
+import type { Instruction } from "../../isa/instruction";
+import type { Mnemonic } from "../../isa/table";
+import type { Block } from "../graph";
+import * as w from "../wasm/code";
+import type { FunctionBody } from "../wasm/runtime";
+import { ACCESS_TRANSLATIONS } from "./access";
+import { CAPABILITY_TRANSLATIONS } from "./capability";
+import { CONTROL_TRANSLATIONS, branchCondition, isSupportedUse, prepareLinks } from "./control";
+import type { Emitter, Translate } from "./emitter";
+import { type Facts, common, throughout } from "./facts";
+import { INTEGER_TRANSLATIONS } from "./integer";
+import { Local, loadWord } from "./state";
+
+const TRANSLATIONS: Partial<Record<Mnemonic, Translate>> = {
+  ...INTEGER_TRANSLATIONS,
+  ...CAPABILITY_TRANSLATIONS,
+  ...ACCESS_TRANSLATIONS,
+  ...CONTROL_TRANSLATIONS,
+};
+
+export function canTranslate(instruction: Instruction): boolean {
+  return instruction.mnemonic in TRANSLATIONS && isSupportedUse(instruction);
+}
+
+/** `extent` holds all the region's instructions, and PCC must cover it. */
+export function writeRegion(emitter: Emitter, entry: Block, extent: AddressRange): FunctionBody {
+  const { registers } = emitter;
+  emitter.moveTo(entry.nodes, 0);
+  const refusals = [
+    w.isZero(w.and(registers.rights(Slot.Pcc), Permission.Execute)),
+    w.above(registers.base(Slot.Pcc), extent.start),
+    w.below(registers.top(Slot.Pcc), extent.end),
+  ];
+  for (const refusal of refusals) emitter.emit(w.when(refusal, emitter.exit("pcc")));
+  emitter.emit(w.setLocal(Local.Budget, loadWord(Word.Budget)) + prepareLinks(emitter));
+  new Structure(emitter).writeTree(entry);
+  return { code: emitter.code + w.UNREACHABLE, locals: Local.Count };
+}
+
+class Structure {
+  /** The open constructs, outermost first, each with the block that a branch to it reaches. */
+  private readonly labels: (Block | undefined)[] = [];
+  private readonly arriving = new Map<Block, Facts>();
+
+  constructor(private readonly emitter: Emitter) {}
+
+  /** Writes a block and all that it dominates. The code never falls off its end. */
+  writeTree(block: Block): void {
+    const { emitter } = this;
+    if (block.loop) this.enterLoop(block, block.loop);
+    if (block.loop || block.order === 0) {
+      emitter.moveTo(block.nodes, 0);
+      emitter.emit(w.when(w.less(w.getLocal(Local.Budget), block.reach), emitter.exit("budget")));
+    }
+    for (const merge of block.merges.toReversed()) this.open(w.BLOCK, merge);
+    this.writeBlock(block);
+    for (const merge of block.merges) {
+      this.close();
+      emitter.registers.facts = [...this.arriving.get(merge)!];
+      this.writeTree(merge);
+    }
+    if (block.loop) this.close();
+  }
+
+  private enterLoop(head: Block, loop: NonNullable<Block["loop"]>): void {
+    const { registers } = this.emitter;
+    this.emitter.synchronise();
+    let written = 0;
+    for (const { instruction } of head.nodes) {
+      for (const read of [instruction.rs1, instruction.rs2]) {
+        if (!(written & (1 << read))) registers.address(read);
+      }
+      written |= 1 << instruction.rd;
+    }
+    registers.facts = [...throughout(registers.facts, loop)];
+    this.open(w.LOOP, head);
+  }
+
+  private writeBlock(block: Block): void {
+    const { emitter } = this;
+    block.nodes.forEach(({ instruction }, index) => {
+      emitter.moveTo(block.nodes, index);
+      TRANSLATIONS[instruction.mnemonic]!(emitter, instruction);
+      emitter.steps++;
+    });
+    const [first, second] = block.successors;
+    if (first === undefined) return emitter.leave();
+    if (second === undefined) return this.goTo(block, first);
+    const condition = branchCondition(emitter, emitter.node.instruction);
+    emitter.registers.flush();
+    const { steps } = emitter;
+    const facts = [...emitter.registers.facts];
+    this.open(w.startIf(condition), undefined);
+    this.goTo(block, first);
+    this.close();
+    emitter.steps = steps;
+    emitter.registers.facts = facts;
+    this.goTo(block, second);
+  }
+
+  private goTo(from: Block, to: Block | number): void {
+    const { emitter } = this;
+    if (typeof to === "number") return emitter.leave(to);
+    const forward = to.order > from.order;
+    if (forward && to.forwardPredecessors.length === 1) return this.writeTree(to);
+    emitter.synchronise();
+    if (forward) {
+      const { facts } = emitter.registers;
+      this.arriving.set(to, common(this.arriving.get(to) ?? facts, facts));
+    }
+    emitter.emit(w.branch(this.labels.length - 1 - this.labels.lastIndexOf(to)));
+  }
+
+  private open(code: w.Code, label: Block | undefined): void {
+    this.emitter.emit(code);
+    this.labels.push(label);
+  }
+
+  private close(): void {
+    this.emitter.emit(w.END);
+    this.labels.pop();
+  }
+}

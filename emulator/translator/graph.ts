@@ -1,0 +1,124 @@
+/** Groups a region's instructions into blocks, and finds its loops and dominators. */
+import { definitionOf } from "../isa/table";
+import type { Node } from "./discover";
+
+export interface Block {
+  readonly nodes: readonly Node[];
+  /** Those of its last node. An address alone leaves the region. */
+  readonly successors: (Block | number)[];
+  /** Its place in reverse postorder, in which only the edges that close loops point back. */
+  order: number;
+  dominator?: Block;
+  readonly forwardPredecessors: Block[];
+  /** The blocks that it dominates directly and that several edges lead to, in order. */
+  readonly merges: Block[];
+  /** For the head of a loop: bit sets of the registers that the loop writes. */
+  loop?: { written: number; writtenAsCapability: number };
+  /** The most steps that can run from its start before the head of a loop, or an exit. */
+  reach: number;
+}
+
+/** Gives the entry block. */
+export function buildGraph(entry: Node): Block {
+  const blocks = formBlocks(entry);
+  for (const block of blocks) {
+    linkDominator(block);
+    for (const next of block.successors) {
+      if (typeof next !== "number" && next.order > block.order)
+        next.forwardPredecessors.push(block);
+    }
+  }
+  findLoops(blocks);
+  for (const block of blocks.toReversed()) {
+    const onward = block.successors.map((next) =>
+      typeof next === "number" || next.loop ? 0 : next.reach,
+    );
+    block.reach = block.nodes.length + Math.max(0, ...onward);
+  }
+  return blocks[0]!;
+}
+
+/** All blocks, in reverse postorder. */
+function formBlocks(entry: Node): Block[] {
+  const started = new Map<Node, Block>();
+  const finished: Block[] = [];
+  const visit = (first: Node): Block => {
+    const nodes = straightRun(first);
+    const block: Block = {
+      nodes,
+      successors: [],
+      order: 0,
+      forwardPredecessors: [],
+      merges: [],
+      reach: 0,
+    };
+    started.set(first, block);
+    for (const next of nodes.at(-1)!.successors) {
+      block.successors.push(typeof next === "number" ? next : (started.get(next) ?? visit(next)));
+    }
+    finished.push(block);
+    return block;
+  };
+  visit(entry);
+  finished.reverse().forEach((block, order) => (block.order = order));
+  return finished;
+}
+
+function straightRun(first: Node): Node[] {
+  const nodes = [first];
+  for (let node = first; node.successors.length === 1;) {
+    const next = node.successors[0]!;
+    if (typeof next === "number" || next.predecessors > 1) break;
+    nodes.push((node = next));
+  }
+  return nodes;
+}
+
+function commonDominator(a: Block, b: Block): Block {
+  while (a !== b) {
+    if (a.order > b.order) a = a.dominator!;
+    else b = b.dominator!;
+  }
+  return a;
+}
+
+function linkDominator(block: Block): void {
+  if (block.forwardPredecessors.length === 0) return;
+  block.dominator = block.forwardPredecessors.reduce(commonDominator);
+  if (block.forwardPredecessors.length > 1) block.dominator.merges.push(block);
+}
+
+/** WebAssembly has no loop with two ways in, so an edge that would make one leaves the region. */
+function findLoops(blocks: readonly Block[]): void {
+  const latches = new Map<Block, Block[]>();
+  for (const block of blocks) {
+    block.successors.forEach((head, index) => {
+      if (typeof head === "number" || head.order > block.order) return;
+      if (commonDominator(head, block) !== head) block.successors[index] = head.nodes[0]!.address;
+      else latches.set(head, [...(latches.get(head) ?? []), block]);
+    });
+  }
+  for (const [head, own] of latches) {
+    const body = new Set([head, ...own]);
+    for (const block of body) {
+      if (block === head) continue;
+      for (const before of block.forwardPredecessors) body.add(before);
+      for (const latch of latches.get(block) ?? []) body.add(latch);
+    }
+    head.loop = writesOf(body);
+  }
+}
+
+function writesOf(blocks: Iterable<Block>): Block["loop"] {
+  let written = 0;
+  let writtenAsCapability = 0;
+  for (const { nodes } of blocks) {
+    for (const { instruction } of nodes) {
+      written |= 1 << instruction.rd;
+      if (definitionOf(instruction.mnemonic).operands[0] === "cd") {
+        writtenAsCapability |= 1 << instruction.rd;
+      }
+    }
+  }
+  return { written, writtenAsCapability };
+}

@@ -1,0 +1,118 @@
+import { type AddressRange, overlaps } from "../../support/range";
+import type { Breakpoints } from "../core/breakpoints";
+import { Flag, Slots, slotOf } from "../core/layout";
+import type { Memory } from "../core/memory";
+import type { Exit } from "./emit/emitter";
+import type { CompiledFunction, WasmTable } from "./wasm/runtime";
+
+/** A piece of translated code with one way in. */
+export interface Region {
+  readonly number: number;
+  readonly entry: number;
+  /** The bytes that it was translated from, in order. They all lie in one region of RAM. */
+  readonly spans: readonly AddressRange[];
+  readonly extent: AddressRange;
+  readonly exits: readonly Exit[];
+}
+
+/** Keeps the regions, and the table through which the dispatcher finds those that may run. */
+export class Regions {
+  /** By number. */
+  private readonly all: (Region | undefined)[] = [];
+  private readonly byEntry = new Map<number, Region>();
+  private readonly entries: Int32Array;
+  /** Where the next region goes. When the table is full, the oldest makes way. */
+  nextNumber = 0;
+
+  constructor(
+    private readonly memory: Memory,
+    private readonly functions: WasmTable,
+    entriesStart: number,
+    private readonly onClosed: (entry: number) => void,
+  ) {
+    this.entries = new Int32Array(memory.bytes.buffer, entriesStart, 2 * Slots.Count);
+  }
+
+  numbered(number: number): Region {
+    return this.all[number]!;
+  }
+
+  /** Whether the dispatcher would enter a region at `address`, which must be even. */
+  isOpenAt(address: number): boolean {
+    return this.entries[2 * slotOf(address)] === ~address;
+  }
+
+  add(region: Region, code: CompiledFunction): void {
+    for (const old of new Set([this.all[region.number], this.byEntry.get(region.entry)])) {
+      if (old) this.drop(old);
+    }
+    this.all[region.number] = region;
+    this.byEntry.set(region.entry, region);
+    this.functions.set(region.number, code);
+    this.nextNumber = (region.number + 1) % this.functions.length;
+    this.mark(region, true);
+    this.open(region);
+  }
+
+  /** Opens a region that lost its slot to one at another address. False if there is none. */
+  reopen(entry: number, breakpoints: Breakpoints): boolean {
+    const region = this.byEntry.get(entry);
+    if (!region || holdsAny(region, breakpoints)) return false;
+    this.open(region);
+    return true;
+  }
+
+  drop(region: Region): void {
+    this.close(region);
+    this.all[region.number] = undefined;
+    this.byEntry.delete(region.entry);
+    this.functions.set(region.number, null);
+    this.mark(region, false);
+    const granules = { start: region.extent.start - 8, end: region.extent.end + 8 };
+    for (const other of this.byEntry.values()) {
+      if (overlaps(other.extent, granules)) this.mark(other, true);
+    }
+  }
+
+  /** Drops the regions that were translated from any of these bytes of RAM. */
+  dropFrom(offset: number, length: number): void {
+    for (const region of this.byEntry.values()) {
+      const { extent, spans } = region;
+      const start = extent.start + offset - this.memory.locate(extent.start, 1);
+      const changed = { start, end: start + length };
+      if (overlaps(extent, changed) && spans.some((span) => overlaps(span, changed)))
+        this.drop(region);
+    }
+  }
+
+  dropAll(): void {
+    for (const region of this.byEntry.values()) this.drop(region);
+  }
+
+  /** Closes the regions that hold a breakpoint, and opens the others. No code is thrown away. */
+  avoid(breakpoints: Breakpoints): void {
+    for (const region of this.byEntry.values()) {
+      if (holdsAny(region, breakpoints)) this.close(region);
+      else this.open(region);
+    }
+  }
+
+  private open({ entry, number }: Region): void {
+    this.entries[2 * slotOf(entry)] = ~entry;
+    this.entries[2 * slotOf(entry) + 1] = number;
+  }
+
+  private close({ entry }: Region): void {
+    if (!this.isOpenAt(entry)) return;
+    this.entries[2 * slotOf(entry)] = 0;
+    this.onClosed(entry);
+  }
+
+  private mark({ spans }: Region, translated: boolean): void {
+    for (const span of spans) this.memory.mark(span, Flag.Translated, translated);
+  }
+}
+
+function holdsAny({ extent, spans }: Region, breakpoints: Breakpoints): boolean {
+  return breakpoints.overlaps(extent) && spans.some((span) => breakpoints.overlaps(span));
+}

@@ -1,0 +1,48 @@
+/** The translator's own part of the shared buffer. */
+import {
+  OTYPE_SHIFT,
+  PERMISSIONS_MASK,
+  PERMISSIONS_SHIFT,
+  ALL_PERMISSIONS,
+  EXPANDED_PERMISSIONS,
+  compressPermissions,
+} from "../capability/encoding";
+import { attenuate } from "../capability/operations";
+import { Permission } from "../capability/types";
+import { Slots } from "../core/layout";
+import { RIGHTS } from "../core/registers";
+
+/** The permissions of an authority that decide how a loaded capability is weakened. */
+export const ATTENUATING = Permission.LoadGlobal | Permission.LoadMutable;
+/** How many bits of metadata, from the type upwards, index the tables of rights and attenuation. */
+export const KIND_BITS = 32 - OTYPE_SHIFT;
+
+/** Byte offsets from `Layout.tables`. */
+export enum Table {
+  /** For each slot, two words: the complement of a region's first address, and its number. */
+  Entries = 0,
+  /** `RIGHTS`, as 16-bit values. */
+  Rights = Entries + 8 * Slots.Count,
+  /** The 16-bit mask of each compressed permission code. */
+  Permissions = Rights + (2 << 10),
+  /** The code of each mask. */
+  Codes = Permissions + (2 << 6),
+  /** The code that remains, by the authority's `ATTENUATING` bits and then by the kind. */
+  Attenuated = Codes + (1 << 12),
+  End = Attenuated + (16 << 10),
+}
+
+export function fillTables(buffer: ArrayBuffer, start: number): void {
+  new Uint16Array(buffer, start + Table.Rights).set(RIGHTS);
+  new Uint16Array(buffer, start + Table.Permissions).set(EXPANDED_PERMISSIONS);
+  const bytes = new Uint8Array(buffer, start);
+  for (let mask = 0; mask <= ALL_PERMISSIONS; mask++) {
+    bytes[Table.Codes + mask] = compressPermissions(mask);
+  }
+  for (const authority of [0, Permission.LoadGlobal, Permission.LoadMutable, ATTENUATING]) {
+    for (let kind = 0; kind < 1 << KIND_BITS; kind++) {
+      const code = attenuate(kind << OTYPE_SHIFT, authority) >>> PERMISSIONS_SHIFT;
+      bytes[Table.Attenuated + (authority << KIND_BITS) + kind] = code & PERMISSIONS_MASK;
+    }
+  }
+}

@@ -1,0 +1,166 @@
+import type { AddressRange } from "../../support/range";
+import { Permission } from "../capability/types";
+import type { Breakpoints } from "../core/breakpoints";
+import type { Core } from "../core/core";
+import type { Engine } from "../core/executor";
+import type { Interpreter, JumpListener } from "../core/interpreter";
+import { type Layout, Slot, Slots, Word, slotOf } from "../core/layout";
+import { Outcome } from "../core/operation";
+import { decodeBytes } from "../isa/decode";
+import type { Instruction } from "../isa/instruction";
+import { type Node, type Program, discover } from "./discover";
+import { CONTINUE, dispatcher } from "./dispatcher";
+import { changesStatus } from "./emit/control";
+import { Emitter } from "./emit/emitter";
+import { canTranslate, writeRegion } from "./emit/structure";
+import { buildGraph } from "./graph";
+import { Regions } from "./regions";
+import { Table, fillTables } from "./tables";
+import type { CompiledFunction, Runtime, WasmTable } from "./wasm/runtime";
+
+/** How many jumps to an address make it hot. Translating a region costs about as much as they did. */
+export const DEFAULT_THRESHOLD = 1000;
+/** Code that has run this fraction as often as a hot entry is translated along with it. */
+const WARM_FRACTION = 1 / 32;
+const REGION_LIMIT = 2048;
+/** A region gives its number plus one, above the index of its exit. */
+const EXIT_BITS = 16;
+
+/** Interprets first, and compiles hot code to WebAssembly. */
+export class Translator implements Engine, JumpListener {
+  /** How many steps have run as translated code. */
+  translatedSteps = 0;
+
+  private readonly heat = new Uint16Array(Slots.Count);
+  private readonly warm: number;
+  private readonly functions: WasmTable;
+  private readonly regions: Regions;
+  private dispatch: CompiledFunction | undefined;
+  /** What the regions take into account. */
+  private breakpoints: Breakpoints;
+  private watchesReads = false;
+
+  constructor(
+    private readonly core: Core,
+    private readonly interpreter: Interpreter,
+    private readonly runtime: Runtime,
+    private readonly layout: Layout,
+    private readonly threshold: number,
+  ) {
+    this.warm = Math.floor(threshold * WARM_FRACTION);
+    this.breakpoints = interpreter.breakpoints;
+    this.functions = runtime.createTable(REGION_LIMIT);
+    const entries = layout.tables + Table.Entries;
+    this.regions = new Regions(core.memory, this.functions, entries, (entry) => this.cool(entry));
+    core.memory.onCodeChange = (offset, length) => this.regions.dropFrom(offset, length);
+  }
+
+  run(): Outcome {
+    const { core, interpreter } = this;
+    let hot = !(core.pc & 1) && this.visit(core.pc);
+    while (core.words[Word.Budget]! > 0) {
+      if (hot && this.prepare(core.pc >>> 0)) {
+        const next = this.runTranslated();
+        if (next === "finish") return interpreter.run();
+        hot = next === "dispatch" && this.visit(core.pc);
+        if (hot) continue;
+      }
+      const outcome = interpreter.run(this);
+      if (outcome !== Outcome.Hot) return outcome;
+      hot = true;
+    }
+    return Outcome.Next;
+  }
+
+  visit(pc: number): boolean {
+    return this.regions.isOpenAt(pc) || ++this.heat[slotOf(pc)]! >= this.threshold;
+  }
+
+  /** Tries to have a region open at `entry`. Changes of breakpoints cost nothing until here. */
+  private prepare(entry: number): boolean {
+    const { regions } = this;
+    if (this.core.watchpoints.watchesReads && !this.watchesReads) regions.dropAll();
+    this.watchesReads = this.core.watchpoints.watchesReads;
+    if (this.breakpoints !== this.interpreter.breakpoints) {
+      this.breakpoints = this.interpreter.breakpoints;
+      regions.avoid(this.breakpoints);
+    }
+    if (regions.isOpenAt(entry)) return true;
+    if (this.heat[slotOf(entry)]! < this.threshold) return false;
+    this.cool(entry);
+    return regions.reopen(entry, this.breakpoints) || this.translate(entry);
+  }
+
+  /** Says what must come next: another region, the interpreter, or the interpreter to the end. */
+  private runTranslated(): "dispatch" | "interpret" | "finish" {
+    const { core, regions } = this;
+    const budget = core.words[Word.Budget]!;
+    const result = this.dispatch!();
+    const region = result === CONTINUE ? undefined : regions.numbered((result >>> EXIT_BITS) - 1);
+    const exit = region?.exits[result & ((1 << EXIT_BITS) - 1)];
+    core.words[Word.Budget]! -= exit?.steps ?? 0;
+    this.translatedSteps += budget - core.words[Word.Budget]!;
+    if (!region || !exit) return "dispatch";
+    core.pc = exit.address;
+    const wrongGuess = exit.reason === "guess" && core.irregular[slotOf(exit.address)];
+    if (wrongGuess || exit.reason === "pcc") regions.drop(region);
+    return exit.reason === "budget" ? "finish" : "interpret";
+  }
+
+  private cool(address: number): void {
+    const slot = slotOf(address);
+    this.heat[slot] = Math.min(this.heat[slot]!, this.warm);
+  }
+
+  private translate(entry: number): boolean {
+    const { runtime, layout, regions } = this;
+    const nodes = discover(this.program(entry), entry);
+    if (!nodes[0]) return false;
+    if (!this.dispatch) {
+      fillTables(runtime.memory.buffer, layout.tables);
+      this.dispatch = runtime.compile(dispatcher(layout), this.functions);
+    }
+    const number = regions.nextNumber;
+    const spans = spansOf(nodes);
+    const extent = { start: spans[0]!.start, end: spans.at(-1)!.end };
+    const emitter = new Emitter(this.core, layout, (number + 1) << EXIT_BITS);
+    const body = writeRegion(emitter, buildGraph(nodes[0]), extent);
+    const code = runtime.compile(body);
+    regions.add({ number, entry, spans, extent, exits: emitter.exits }, code);
+    for (const { address } of nodes) this.cool(address);
+    return true;
+  }
+
+  /** The code that PCC can run in the RAM around `entry`, less any with a breakpoint on it. */
+  private program(entry: number): Program {
+    const { registers, memory } = this.core;
+    const ram =
+      registers.rights(Slot.Pcc) & Permission.Execute ? memory.regionOf(entry) : undefined;
+    const start = Math.max(ram?.start ?? 0, registers.base(Slot.Pcc) >>> 0);
+    const end = Math.min(ram?.end ?? 0, registers.top(Slot.Pcc) >>> 0);
+    const usable = (instruction: Instruction, span: AddressRange) =>
+      span.end <= end && canTranslate(instruction) && !this.breakpoints.overlaps(span);
+    return {
+      instructionAt(address) {
+        if (address < start || address >= end) return undefined;
+        const instruction = decodeBytes(memory.bytes, memory.locate(address, 1));
+        const span = { start: address, end: address + (instruction?.length ?? 0) };
+        return instruction && usable(instruction, span) ? instruction : undefined;
+      },
+      isWarm: (address) => this.heat[slotOf(address)]! >= this.warm,
+      startsRegion: (address) => this.regions.isOpenAt(address),
+      fallsThrough: (instruction) => !changesStatus(instruction),
+    };
+  }
+}
+
+function spansOf(nodes: readonly Node[]): AddressRange[] {
+  const spans: { start: number; end: number }[] = [];
+  for (const { address, instruction } of nodes.toSorted((a, b) => a.address - b.address)) {
+    const last = spans.at(-1);
+    const end = address + instruction.length;
+    if (last && address <= last.end) last.end = Math.max(last.end, end);
+    else spans.push({ start: address, end });
+  }
+  return spans;
+}

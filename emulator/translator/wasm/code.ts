@@ -1,0 +1,121 @@
+/**
+ * WebAssembly instructions as expressions. Code is a string with one character for each byte:
+ * strings join in constant time, which matters because the translator itself runs cold.
+ */
+export type Code = string;
+
+/** An i32 operand: code that leaves one, or a constant. */
+export type Value = Code | number;
+
+export const byte: (...bytes: number[]) => Code = String.fromCharCode;
+
+export function unsignedLeb(value: number): Code {
+  return value < 0x80 ? byte(value) : byte((value & 0x7f) | 0x80) + unsignedLeb(value >>> 7);
+}
+
+function signedLeb(value: number): Code {
+  const last = value >= -0x40 && value < 0x40;
+  return last ? byte(value & 0x7f) : byte((value & 0x7f) | 0x80) + signedLeb(value >> 7);
+}
+
+const constants = new Map<number, Code>();
+const CONSTANTS_KEPT = 4096;
+
+export function i32(value: Value): Code {
+  if (typeof value === "string") return value;
+  let code = constants.get(value);
+  if (code === undefined) {
+    code = "\x41" + signedLeb(value | 0);
+    if (constants.size < CONSTANTS_KEPT) constants.set(value, code);
+  }
+  return code;
+}
+
+const unary = (opcode: Code) => (a: Value) => i32(a) + opcode;
+const binary = (opcode: Code) => (a: Value, b: Value) => i32(a) + i32(b) + opcode;
+
+export const isZero = unary("\x45");
+export const equal = binary("\x46");
+export const unequal = binary("\x47");
+export const less = binary("\x48");
+/** "Below" and "above" compare without sign. */
+export const below = binary("\x49");
+export const above = binary("\x4b");
+export const notAbove = binary("\x4d");
+export const notLess = binary("\x4e");
+export const notBelow = binary("\x4f");
+export const leadingZeros = unary("\x67");
+export const trailingZeros = unary("\x68");
+export const countOnes = unary("\x69");
+export const add = (a: Value, b: Value) => (b === 0 ? i32(a) : i32(a) + i32(b) + "\x6a");
+export const subtract = binary("\x6b");
+export const multiply = binary("\x6c");
+export const divide = binary("\x6d");
+export const divideUnsigned = binary("\x6e");
+export const remainder = binary("\x6f");
+export const remainderUnsigned = binary("\x70");
+export const and = binary("\x71");
+export const or = binary("\x72");
+export const xor = binary("\x73");
+export const not = (a: Value) => xor(a, -1);
+/** Shifts and rotations count modulo 32, as RISC-V's do. */
+export const shiftLeft = binary("\x74");
+export const shiftRightSigned = binary("\x75");
+export const shiftRight = binary("\x76");
+export const rotateLeft = binary("\x77");
+export const rotateRight = binary("\x78");
+export const extendByte = unary("\xc0");
+export const extendHalf = unary("\xc1");
+
+/** Evaluates both values. */
+export const select = (condition: Value, ifTrue: Value, ifFalse: Value) =>
+  i32(ifTrue) + i32(ifFalse) + i32(condition) + "\x1b";
+
+/** Operations on i64 values. */
+export const wide = {
+  constant: (value: number) => "\x42" + signedLeb(value),
+  signed: unary("\xac"),
+  unsigned: unary("\xad"),
+  multiply: binary("\x7e"),
+  or: binary("\x84"),
+  xor: binary("\x85"),
+  shiftLeft: (a: Code, count: number) => a + wide.constant(count) + "\x86",
+  /** The 32 bits from bit `from` upwards. */
+  word: (a: Code, from: number) => (from ? a + wide.constant(from) + "\x88\xa7" : a + "\xa7"),
+};
+
+/** A memory instruction's address is the unsigned sum of `address` and `offset`. */
+const loading = (opcode: Code) => (address: Value, offset: number) =>
+  i32(address) + opcode + unsignedLeb(offset);
+const storing = (opcode: Code) => (address: Value, offset: number, value: Value) =>
+  i32(address) + i32(value) + opcode + unsignedLeb(offset);
+
+export const load32 = loading("\x28\x00");
+export const load64 = loading("\x29\x00");
+export const load8Signed = loading("\x2c\x00");
+export const load8 = loading("\x2d\x00");
+export const load16Signed = loading("\x2e\x00");
+export const load16 = loading("\x2f\x00");
+export const store32 = storing("\x36\x00");
+export const store64 = storing("\x37\x00");
+export const store8 = storing("\x3a\x00");
+export const store16 = storing("\x3b\x00");
+
+export const getLocal = (index: number) => byte(0x20, index);
+export const setLocal = (index: number, value: Value) => i32(value) + byte(0x21, index);
+
+export const BLOCK = "\x02\x40";
+export const LOOP = "\x03\x40";
+export const END = "\x0b";
+export const UNREACHABLE = "\x00";
+export const startIf = (condition: Value) => i32(condition) + "\x04\x40";
+export const when = (condition: Value, body: Code) => startIf(condition) + body + END;
+export const either = (condition: Value, ifTrue: Code, ifFalse: Code) =>
+  startIf(condition) + ifTrue + "\x05" + ifFalse + END;
+/** `depth` counts the enclosing blocks, loops and ifs from the inside. */
+export const branch = (depth: number) => "\x0c" + unsignedLeb(depth);
+export const branchIf = (depth: number, condition: Value) =>
+  i32(condition) + "\x0d" + unsignedLeb(depth);
+export const returnWith = (value: Value) => i32(value) + "\x0f";
+/** Calls an entry of the table. All functions have the same type. */
+export const callIndirect = (index: Value) => i32(index) + "\x11\x00\x00";

@@ -1,0 +1,84 @@
+/** Builds and loads modules. Each holds one function, which takes nothing and gives an i32. */
+import { type Code, END, byte, unsignedLeb } from "./code";
+
+export type CompiledFunction = () => number;
+
+export interface WasmMemory {
+  readonly buffer: ArrayBuffer;
+}
+
+export interface WasmTable {
+  readonly length: number;
+  set(index: number, value: CompiledFunction | null): void;
+}
+
+/** The part of the JavaScript API that is used here; its full types come only with the DOM's. */
+interface Api {
+  Memory: new (limits: { initial: number; maximum: number }) => WasmMemory;
+  Table: new (limits: { element: "anyfunc"; initial: number }) => WasmTable;
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => { exports: { run: CompiledFunction } };
+}
+
+const WASM_PAGE_SIZE = 1 << 16;
+const HEADER = "\0asm\x01\0\0\0";
+const Section = { Type: 1, Import: 2, Function: 3, Export: 7, Code: 10 } as const;
+const Kind = { Function: 0, Table: 1, Memory: 2 } as const;
+const Type = { I32: 0x7f, I64: 0x7e, Reference: 0x70, Function: 0x60 } as const;
+const NO_MAXIMUM = 0;
+
+const sized = (content: Code) => unsignedLeb(content.length) + content;
+const vector = (...items: Code[]) => unsignedLeb(items.length) + items.join("");
+const section = (id: number, ...items: Code[]) => byte(id) + sized(vector(...items));
+const imported = (name: string, kind: number) => sized("host") + sized(name) + byte(kind);
+
+export interface FunctionBody {
+  readonly code: Code;
+  /** How many i32 locals it has. One i64 local follows them. */
+  readonly locals: number;
+}
+
+export class Runtime {
+  /** Undefined where WebAssembly is missing or forbidden, or its memory cannot be reserved. */
+  static create(size: number): Runtime | undefined {
+    const api = (globalThis as { WebAssembly?: Api }).WebAssembly;
+    if (!api) return undefined;
+    try {
+      new api.Module(Buffer.from(HEADER, "latin1"));
+      const pages = Math.ceil(size / WASM_PAGE_SIZE);
+      return new Runtime(api, new api.Memory({ initial: pages, maximum: pages }));
+    } catch {
+      return undefined;
+    }
+  }
+
+  private constructor(
+    private readonly api: Api,
+    readonly memory: WasmMemory,
+  ) {}
+
+  createTable(size: number): WasmTable {
+    return new this.api.Table({ element: "anyfunc", initial: size });
+  }
+
+  compile({ code, locals }: FunctionBody, table?: WasmTable): CompiledFunction {
+    const { api, memory } = this;
+    // Knowing the memory's size lets the compiler drop the checks on constant addresses.
+    const pages = unsignedLeb(memory.buffer.byteLength / WASM_PAGE_SIZE);
+    const imports = [imported("memory", Kind.Memory) + byte(NO_MAXIMUM) + pages];
+    if (table) {
+      const limits = byte(NO_MAXIMUM) + unsignedLeb(table.length);
+      imports.push(imported("table", Kind.Table) + byte(Type.Reference) + limits);
+    }
+    const declarations = vector(unsignedLeb(locals) + byte(Type.I32), byte(1, Type.I64));
+    const binary =
+      HEADER +
+      section(Section.Type, byte(Type.Function) + vector() + vector(byte(Type.I32))) +
+      section(Section.Import, ...imports) +
+      section(Section.Function, byte(0)) +
+      section(Section.Export, sized("run") + byte(Kind.Function, 0)) +
+      section(Section.Code, sized(declarations + code + END));
+    const module = new api.Module(Buffer.from(binary, "latin1"));
+    return new api.Instance(module, { host: { memory, table } }).exports.run;
+  }
+}

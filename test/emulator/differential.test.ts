@@ -1,0 +1,64 @@
+import assert from "node:assert/strict";
+import { Machine } from "../../emulator/machine";
+import type { InstructionStop, StopConditions } from "../../emulator/target";
+import { SEED, seeded } from "../support/fuzz";
+import { Random, loadRandomProgram } from "./support/random-program";
+import { CODE, DATA, smallBoard } from "./support/rig";
+
+const SLICES = 24;
+
+/** All of RAM with its tags, and which pages are dirty. */
+function memoryOf({ pages }: Machine): Buffer {
+  const bytes = Buffer.alloc(pages.dirty.length * pages.savedPageSize);
+  pages.dirty.forEach((_, page) => pages.savePage(page, bytes, page * pages.savedPageSize));
+  return Buffer.concat([bytes, pages.dirty]);
+}
+
+function randomConditions(random: Random): StopConditions {
+  const range = (from: number, within: number) => {
+    const start = from + random.below(within);
+    return { start, end: start + 1 + random.below(6) };
+  };
+  return random.pick<StopConditions>([
+    {},
+    {},
+    {},
+    { traps: true },
+    { breakpoints: [range(CODE, 400)] },
+    { watchpoints: [{ ...range(DATA, 64), on: random.pick(["read", "write", "write", "write"]) }] },
+  ]);
+}
+
+/** Runs one program on both engines, and gives how many steps ran, and how many of them translated. */
+function compareEngines(seed: number) {
+  const random = new Random(seed);
+  const board = smallBoard({ legacyJumps: random.below(5) === 0 });
+  const expected = new Machine(board, { engine: "interpreter" });
+  const actual = new Machine(board, { engine: "jit", threshold: random.pick([1, 4, 40]) });
+  loadRandomProgram(random, [expected, actual]);
+  let past: InstructionStop["kind"] | undefined;
+  for (let slice = 0; slice < SLICES; slice++) {
+    const where = `seed ${seed}, from step ${expected.step}`;
+    const run = [1 + random.below(2000), randomConditions(random), past] as const;
+    const stop = expected.run(...run);
+    assert.deepEqual(actual.run(...run), stop, where);
+    assert.deepEqual(actual.saveState(), expected.saveState(), where);
+    assert.ok(memoryOf(actual).equals(memoryOf(expected)), where);
+    past =
+      stop.kind === "limit" || stop.kind === "idle" || stop.kind === "exit" ? undefined : stop.kind;
+    for (const { pages } of [expected, actual]) pages.dirty.fill(0);
+  }
+  return { ...actual.counters, translated: actual.translatedSteps };
+}
+
+describe("the translator", () => {
+  it("leaves every state as the interpreter does, on random programs", function () {
+    this.timeout(0);
+    const runs = Array.from({ length: seeded(30).numRuns }, (_, index) =>
+      compareEngines(SEED + 7919 * index),
+    );
+    const total = (count: keyof (typeof runs)[0]) => runs.reduce((sum, run) => sum + run[count], 0);
+    assert.ok(total("translated") > total("steps") / 3, "The programs must really be translated.");
+    assert.ok(total("traps") > 0 && total("interrupts") > 0);
+  });
+});

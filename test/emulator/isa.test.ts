@@ -1,0 +1,57 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import {
+  MNEMONICS,
+  accessOf,
+  decode,
+  decodeBytes,
+  directTarget,
+  disassemble,
+} from "../../emulator/isa";
+
+const ADDRESS = 0x100000;
+const ENCODINGS = [
+  ...readFileSync(path.join(__dirname, "encodings.txt"), "utf8").matchAll(/^(\w+) +(.*)$/gm),
+].map(([, bits, text]) => ({ instruction: decode(parseInt(bits, 16)), text }));
+
+describe("the instruction table", () => {
+  it("disassembles each known encoding", () => {
+    for (const { instruction, text } of ENCODINGS)
+      assert.equal(disassemble(instruction, ADDRESS), text);
+  });
+
+  it("has a known encoding for every instruction", () => {
+    const known = new Set(ENCODINGS.map(({ instruction }) => instruction.mnemonic));
+    assert.deepEqual(
+      MNEMONICS.filter((mnemonic) => !known.has(mnemonic)),
+      ["illegal"],
+    );
+  });
+
+  it("finds reserved encodings, floating point and registers above x15 illegal", () => {
+    // c.addi4spn 0, c.addi16sp 0, c.lwsp x0, c.jr x0, c.fld, c.slli 32, c.li x16, slli 32, add x16
+    for (const bits of [
+      0x0004, 0x6101, 0x4002, 0x8002, 0x2000, 0x1502, 0x4801, 0x02051513, 0x00000833,
+    ]) {
+      assert.equal(decode(bits).mnemonic, "illegal", bits.toString(16));
+    }
+  });
+
+  it("shows the real instruction in the exact style, and bits where there is none", () => {
+    assert.equal(disassemble(decode(0x8082), 0, "exact"), "cjalr cnull, 0(cra)");
+    assert.equal(disassemble(decode(0xffffffff), 0), ".word 0xffffffff");
+  });
+
+  it("decodes nothing from bytes that end early", () => {
+    assert.equal(decodeBytes(Uint8Array.of(0x13, 0, 0)), undefined);
+    assert.equal(decodeBytes(Uint8Array.of(0x82, 0x80))?.length, 2);
+  });
+
+  it("tells what an instruction touches and where it leads", () => {
+    const store = decode(0xfea33c23); // csc ca0, -8(ct1)
+    assert.deepEqual(accessOf(store, 4), { address: 0xfffffffc, size: 8, direction: "write" });
+    assert.equal(directTarget(store, ADDRESS), undefined);
+    assert.equal(directTarget(decode(0xbffd), ADDRESS), ADDRESS - 2); // c.j -2
+  });
+});

@@ -1,0 +1,48 @@
+/** A small assembler over the instruction table, so that tests read like assembly. */
+import {
+  CAPABILITY_REGISTER_NAMES,
+  INTEGER_REGISTER_NAMES,
+  SpecialRegisterNumber,
+} from "../../../emulator/capability";
+import { CsrNumber, INSTRUCTIONS, type Mnemonic, type Operand } from "../../../emulator/isa";
+import { OPERAND_FIELDS, deposit } from "../../../emulator/isa/fields";
+
+export const REGISTERS: Record<string, number> = Object.fromEntries(
+  [INTEGER_REGISTER_NAMES, CAPABILITY_REGISTER_NAMES].flatMap((names) =>
+    names.map((name, number) => [name, number]),
+  ),
+);
+const NAMES: Record<string, number> = { ...REGISTERS, ...CsrNumber, ...SpecialRegisterNumber };
+const SCALES: Partial<Record<Operand, number>> = { upper: 12, capabilityUpper: 11 };
+
+/** `labels` gives distances from this instruction. */
+function encode(line: string, labels: (name: string) => number | undefined): number {
+  const [mnemonic, ...texts] = line.split(/[\s,()]+/).filter(Boolean);
+  if (mnemonic === ".word" || mnemonic === ".half") return Number(texts[0]);
+  const definition = INSTRUCTIONS[mnemonic as Mnemonic];
+  if (definition?.operands.length !== texts.length) throw new Error(`Cannot assemble "${line}".`);
+  return definition.operands.reduce((bits, operand, index) => {
+    const value = NAMES[texts[index]] ?? labels(texts[index]) ?? Number(texts[index]);
+    if (Number.isNaN(value)) throw new Error(`Unknown operand in "${line}".`);
+    return bits | deposit(OPERAND_FIELDS[operand], value << (SCALES[operand] ?? 0));
+  }, definition.match);
+}
+
+/** Statements end at a line's end or a semicolon, and may follow `label:`. No pseudo-instructions. */
+export function assemble(source: string): Buffer {
+  const labels = new Map<string, number>();
+  const statements: { text: string; at: number; size: number }[] = [];
+  let size = 0;
+  for (const part of source.split(/[;\n]|(?<=:)/).map((text) => text.trim())) {
+    if (part.endsWith(":")) labels.set(part.slice(0, -1), size);
+    if (part.endsWith(":") || part === "") continue;
+    statements.push({ text: part, at: size, size: part.startsWith(".half") ? 2 : 4 });
+    size += statements.at(-1)!.size;
+  }
+  const bytes = Buffer.alloc(size);
+  for (const { text, at, size } of statements) {
+    const bits = encode(text, (name) => (labels.has(name) ? labels.get(name)! - at : undefined));
+    bytes.writeUIntLE(bits >>> 0, at, size);
+  }
+  return bytes;
+}
