@@ -30,6 +30,7 @@ describe("expressions", () => {
 
   gives("convert and wrap as C does", {
     "-7 / 2": "-3",
+    "1 ? -1 : 0u": "4294967295",
     "-7 % 2": "-1",
     "-1 < 1u": "false",
     "-1 < 1ll": "true",

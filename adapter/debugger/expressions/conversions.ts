@@ -77,6 +77,17 @@ export function commonType(left: Value, right: Value): BaseType {
   return rank(a) >= rank(b) ? a : b;
 }
 
+/** Whether they are plain numbers of different types. */
+export function needsCommonType(left: Value, right: Value): boolean {
+  const isNumber = ({ concreteType: type }: Value) =>
+    type.kind === "base" && !isCapabilityType(type);
+  return (
+    isNumber(left) &&
+    isNumber(right) &&
+    typeName(left.concreteType) !== typeName(right.concreteType)
+  );
+}
+
 /** The same capability at another address, which as in `csetaddr` may cost it its tag. */
 export function moved(pointer: Value, address: number, type = pointer.type): Value {
   const capability = isCapabilityType(pointer.type)

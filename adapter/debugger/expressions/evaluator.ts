@@ -14,7 +14,7 @@ import { Unavailable } from "../values/parts";
 import type { Value } from "../values/value";
 import { callMethod, dereference, element, member, repeat } from "./access";
 import { assign } from "./assignment";
-import { convert, indexOf, isTrue } from "./conversions";
+import { commonType, convert, indexOf, isTrue, needsCommonType } from "./conversions";
 import { callIntrinsic } from "./intrinsics";
 import { resolveType, valueNamed } from "./names";
 import { applyBinary, applySign, textOf } from "./operators";
@@ -55,7 +55,7 @@ export class Evaluator {
       case "assignment":
         return this.assignment(syntax);
       case "conditional":
-        return this.evaluate(this.test(syntax.test) ? syntax.then : syntax.otherwise);
+        return this.conditional(syntax);
       case "member":
         return member(values, this.objectOf(syntax), syntax.name);
       case "index":
@@ -122,6 +122,21 @@ export class Evaluator {
       return booleanValue(target, textOf(first).equals(textOf(second)) === (operator === "=="));
     }
     return applyBinary(values, operator, first, second);
+  }
+
+  /** The branch that is not taken lends only its type, so it may fail and must not assign. */
+  private conditional({ test, then, otherwise }: Of<"conditional">): Value {
+    const [taken, skipped] = this.test(test) ? [then, otherwise] : [otherwise, then];
+    const value = this.evaluate(taken);
+    try {
+      const other = new Evaluator(this.values, { names: this.options.names }).evaluate(skipped);
+      return needsCommonType(value, other)
+        ? convert(this.values, value, commonType(value, other))
+        : value;
+    } catch (error) {
+      if (error instanceof UserError) return value;
+      throw error;
+    }
   }
 
   private assignment({ operator, left, right }: Of<"assignment">): Value {
