@@ -17,7 +17,7 @@ import type { TrustedStack } from "../../rtos/trusted-stack";
 export interface Happening {
   readonly kind: "fault" | "handler" | "unwind" | "resumed" | "call-refused" | "thread-exit";
   readonly description: string;
-  /** Where to show it; by default, where the thread stands beneath the switcher. */
+  /** Where to show it, if the switcher's registers tell. */
   readonly pc?: number;
 }
 
@@ -75,15 +75,24 @@ function refusedForTrustedStack(
   return refusal(callee, `${reason} Raise the thread's trusted_stack_frames.`);
 }
 
-function forcedUnwind(_rtos: Rtos, stack: TrustedStack): Happening | undefined {
+function forcedUnwind(rtos: Rtos, stack: TrustedStack): Happening | undefined {
   const { depth = 0, top } = stack;
   if (depth === 0) return undefined;
   const caller = depth > 1 ? stack.frame(depth - 2).compartment : undefined;
   const result = depth > 1 ? `the call from ${nameOf(caller)} returns -1` : "it has no caller";
-  return {
-    kind: "unwind",
-    description: `Forced unwind of ${nameOf(top?.compartment)}: ${result}.`,
-  };
+  if (!top?.compartment) return { kind: "unwind", description: `Forced unwind: ${result}.` };
+  const unwound = `Forced unwind of ${top.compartment.name}`;
+  const pc = rejectedCall(rtos, stack);
+  const reason = pc === undefined ? "" : ", which made a call with an unusable stack pointer";
+  return { kind: "unwind", description: `${unwound}${reason}: ${result}.`, pc };
+}
+
+/** The one way to an unwind that takes no trap, and so still has the caller's `csp` and `cra`. */
+function rejectedCall(rtos: Rtos, stack: TrustedStack): number | undefined {
+  const { target } = rtos;
+  const call = target.readRegister(Register.ra).address - 1;
+  const isAfterTrap = target.readRegister(Register.sp).base === stack.range.start;
+  return isAfterTrap || rtos.moduleAt(call)?.role === "switcher" ? undefined : call;
 }
 
 function handlerCall({ target }: Rtos, stack: TrustedStack): Happening {
