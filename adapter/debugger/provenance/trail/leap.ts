@@ -1,0 +1,108 @@
+import {
+  areIdentical,
+  CAPABILITY_SIZE,
+  type Capability,
+  isSentry,
+  REGISTER_COUNT,
+  SPECIAL_REGISTER_NAMES,
+} from "../../../../emulator/capability";
+import type { AddressRange } from "../../../../support/range";
+import { granuleAt, type Place, readPlace } from "../places";
+import type { Cursor } from "../replay/journal";
+import type { Past } from "../replay/past";
+import { type Link, standstill } from "./link";
+
+/** How much effort a question gets before any of the run is skipped. */
+const PATIENCE = 8_000_000;
+/** After that, the share of it that is spent on a capability that has not changed. */
+const SHARE = 1 / 16;
+const MOST_HAUNTS = 256;
+const LARGEST_SEARCHED_STACK = 0x10000;
+
+const REGISTERS: readonly Place[] = [
+  ...Array.from({ length: REGISTER_COUNT }, (_, register) => ({ register })),
+  ...SPECIAL_REGISTER_NAMES.map((special) => ({ special })),
+];
+
+/**
+ * A stack pointer is spilled and restored for as long as its thread lives, and following every copy
+ * would take longer than the run did. When patience ends, the trail leaps to the oldest snapshot
+ * since which every snapshot has held the same capability, and says that it did.
+ */
+export class Leaper {
+  /** The effort at which the next leap is due. */
+  limit: number;
+  /** The addresses at which the capability has been seen. */
+  private readonly haunts = new Set<number>();
+
+  constructor(
+    private readonly past: Past,
+    private readonly patience = PATIENCE,
+  ) {
+    this.limit = patience;
+  }
+
+  note({ before, after, to }: Link): void {
+    if (!isSame(before, after)) {
+      this.haunts.clear();
+      this.postpone();
+    } else if ("start" in to && this.haunts.size < MOST_HAUNTS) {
+      this.haunts.add(to.start);
+    }
+  }
+
+  /** Undefined if the snapshot before the cursor does not hold the capability. */
+  async leap(cursor: Cursor, value: Capability): Promise<Link | undefined> {
+    const { past } = this;
+    const { debuggee } = past;
+    let landing: Link | undefined;
+    for (let { place, step } = cursor; ;) {
+      const checkpoint = debuggee.history.checkpointBefore(step);
+      if (checkpoint === undefined) break;
+      past.seek((step = checkpoint));
+      const holder = this.holderOf(value, place);
+      if (!holder) break;
+      place = holder;
+      const link = standstill(debuggee, "leap", cursor.place, value);
+      landing = { ...link, from: place, until: cursor.step };
+      await past.breathe();
+    }
+    this.postpone();
+    return landing;
+  }
+
+  private postpone(): void {
+    this.limit = Math.max(this.limit, this.past.effort + this.patience * SHARE);
+  }
+
+  /** Untagged bits, such as null, are too common to be recognised anywhere but in the same place. */
+  private holderOf(value: Capability, last: Place): Place | undefined {
+    const { target, rtos } = this.past.debuggee;
+    const holds = (place: Place) => isSame(readPlace(target, place), value);
+    if (holds(last)) return last;
+    if (!value.tag) return undefined;
+    const stacks = rtos?.threads.flatMap(({ stack, trustedStack }) => [trustedStack, stack]) ?? [];
+    return (
+      [...this.haunts].map(granuleAt).find(holds) ??
+      REGISTERS.find(holds) ??
+      stacks.flatMap(granulesOf).find(holds)
+    );
+  }
+}
+
+function granulesOf({ start, end }: AddressRange): AddressRange[] {
+  const length = Math.min(end - start, LARGEST_SEARCHED_STACK) / CAPABILITY_SIZE;
+  return Array.from({ length }, (_, index) => granuleAt(end - (index + 1) * CAPABILITY_SIZE));
+}
+
+/** Whether both grant the same, wherever they point. Calls and returns seal and unseal pcc. */
+function isSame(a: Capability, b: Capability): boolean {
+  if (!a.tag || !b.tag) return areIdentical(a, b);
+  const typeOf = (capability: Capability) => (isSentry(capability) ? 0 : capability.otype);
+  return (
+    a.base === b.base &&
+    a.top === b.top &&
+    a.permissions === b.permissions &&
+    typeOf(a) === typeOf(b)
+  );
+}

@@ -1,0 +1,93 @@
+import type { Capability } from "../../../../emulator/capability";
+import type { Instruction } from "../../../../emulator/isa";
+import type { Module } from "../../../rtos/rtos";
+import type { Debuggee } from "../../debuggee";
+import { currentThreadId } from "../../stack/threads";
+import type { Place } from "../places";
+import type { TagLoss } from "../tag-loss";
+
+export type Action =
+  /** A copy, or a change of address. */
+  | "move"
+  | "bound"
+  | "mask"
+  | "seal"
+  | "unseal"
+  /** A call makes its return address. */
+  | "link"
+  | "jump"
+  | "load"
+  | "store"
+  /** The switcher hands control on, with the capability in a register. */
+  | "gate"
+  /** A register gets an integer. */
+  | "integer"
+  /** Memory gets bytes that are no capability. */
+  | "data"
+  /** The tag goes in some way that no capability instruction accounts for. */
+  | "lose"
+  /** A stretch of the run, up to `until`, was sampled and not replayed. */
+  | "leap"
+  | "edit"
+  | "reset";
+
+/** Who ran a step. */
+export interface Actor {
+  readonly step: number;
+  readonly pc: number;
+  /** The module that holds the code. */
+  readonly module: Module | undefined;
+  /** The compartment on whose behalf it runs. */
+  readonly compartment: Module | undefined;
+  readonly threadId: number;
+}
+
+/** One step in the life of a capability. */
+export interface Link extends Actor {
+  readonly action: Action;
+  /** Undefined where the trail ends. */
+  readonly from?: Place;
+  readonly to: Place;
+  readonly before: Capability;
+  readonly after: Capability;
+  readonly instruction?: Instruction;
+  /** The instruction's other operand: a length, a mask, a key, or the authority of an access. */
+  readonly operand?: Capability;
+  readonly loss?: TagLoss;
+  readonly until?: number;
+}
+
+export function actorOf(debuggee: Debuggee): Actor {
+  const { target, rtos } = debuggee;
+  return {
+    step: target.step,
+    pc: target.pc,
+    module: rtos?.moduleAt(target.pc),
+    compartment: rtos?.currentCompartment,
+    threadId: currentThreadId(debuggee),
+  };
+}
+
+/** A link at the target's present step, at which the value stays as it is. */
+export function standstill(debuggee: Debuggee, action: Action, to: Place, value: Capability): Link {
+  return { ...actorOf(debuggee), action, to, before: value, after: value };
+}
+
+/** Whether a module only moves capabilities on behalf of others. */
+export function isPlumbing(module: Module | undefined): boolean {
+  if (!module) return false;
+  return module.role === "loader" || module.role === "switcher" || isRevoker(module);
+}
+
+export function isRevoker(module: Module | undefined): boolean {
+  return module?.name === "software_revoker";
+}
+
+export function changesBounds({ action, before, after }: Link): boolean {
+  return action === "bound" && (before.base !== after.base || before.top !== after.top);
+}
+
+/** The permissions that a tagged capability loses at a link. */
+export function lostPermissions({ before, after }: Link): number {
+  return after.tag ? before.permissions & ~after.permissions : 0;
+}

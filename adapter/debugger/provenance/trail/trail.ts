@@ -1,0 +1,110 @@
+import { type Capability, Register } from "../../../../emulator/capability";
+import { type Place, readPlace } from "../places";
+import type { Cursor, Write } from "../replay/journal";
+import type { Past } from "../replay/past";
+import { examine } from "./examine";
+import { flowOf } from "./flow";
+import { lossBehind } from "./integers";
+import { Leaper } from "./leap";
+import { type Link, standstill } from "./link";
+
+/** The links that led to what a place holds at present, newest first and lazily. */
+export async function* trailOf(past: Past, place: Place, patience?: number): AsyncGenerator<Link> {
+  const { debuggee } = past;
+  past.seek(past.present);
+  let value = readPlace(debuggee.target, place);
+  if ("register" in place && place.register === Register.zero) {
+    yield standstill(debuggee, "integer", place, value);
+    return;
+  }
+  let cursor: Cursor | undefined = { place, step: past.present };
+  const leaper = new Leaper(past, patience);
+  while (cursor) {
+    const stretch: Stretch = await nextStretch(past, leaper, cursor, value);
+    let heldUntil = cursor.step;
+    for (const link of stretch.links) {
+      if (link.after.tag && !value.tag) yield await sweep(past, link, heldUntil);
+      yield link;
+      leaper.note(link);
+      [value, heldUntil] = [link.before, link.step];
+    }
+    cursor = stretch.next;
+  }
+}
+
+/** Some links, newest first, and where the trail goes on. */
+interface Stretch {
+  readonly links: readonly Link[];
+  readonly next?: Cursor;
+}
+
+async function nextStretch(
+  past: Past,
+  leaper: Leaper,
+  cursor: Cursor,
+  value: Capability,
+): Promise<Stretch> {
+  const { place } = cursor;
+  const found = await past.lastWrite(cursor, leaper.limit);
+  if ("place" in found) return journalledStretch(past, found, value);
+  if (found.by === "effort") {
+    const leap = await leaper.leap({ place, step: found.step }, value);
+    return leap ? through([leap]) : { links: [], next: { place, step: found.step } };
+  }
+  past.seek(found.step);
+  const first = readPlace(past.debuggee.target, place);
+  return { links: [standstill(past.debuggee, found.by, place, first)] };
+}
+
+/** Reads the journal backwards as far as it goes, and then visits those steps in one pass. */
+async function journalledStretch(past: Past, newest: Write, value: Capability): Promise<Stretch> {
+  const writes: Write[] = [];
+  let next: Cursor | undefined;
+  for (let write: Write | undefined = newest; write; write = next && past.journalledWrite(next)) {
+    if (canMatter(write, value)) writes.push(write);
+    next = sourceOf(write);
+  }
+  const links = writes
+    .reverse()
+    .map((write) => examine(past, write))
+    .reverse();
+  if (next) return { links, next };
+  const origin = links.at(-1)!;
+  const loss = await lossBehind(past, origin);
+  if (!loss) return { links };
+  return through(
+    loss.loss?.kind === "overwritten" ? [...links.slice(0, -1), loss] : [...links, loss],
+  );
+}
+
+function through(links: readonly Link[]): Stretch {
+  const { from, step } = links.at(-1)!;
+  return { links, next: from && { place: from, step } };
+}
+
+/** Before a tagged value, a move changed nothing but the address. */
+function canMatter(write: Write, value: Capability): boolean {
+  return write.by !== "interrupt" && (!value.tag || flowOf(write).action !== "move");
+}
+
+function sourceOf(write: Write): Cursor | undefined {
+  const { from: place } = flowOf(write);
+  if (!place) return undefined;
+  return write.by === "interrupt"
+    ? { place, step: write.step + 1, beforeInterrupt: true }
+    : { place, step: write.step };
+}
+
+/** A tag that goes from memory with no store was taken by a hardware revoker. */
+async function sweep(past: Past, { to, step, after }: Link, end: number): Promise<Link> {
+  const { debuggee } = past;
+  const isCleared = () => !readPlace(debuggee.target, to).tag;
+  past.seek((await past.firstStepWhere(step + 1, end, isCleared)) - 1);
+  const text = "The revoker found it in memory and cleared its tag, as its object had been freed.";
+  return {
+    ...standstill(debuggee, "lose", to, after),
+    from: to,
+    after: { ...after, tag: false },
+    loss: { kind: "revoked", text },
+  };
+}
