@@ -1,5 +1,6 @@
 import { remember } from "../../support/collections";
 import { type AddressRange, contains } from "../../support/range";
+import { type CallSite, callSiteOf } from "./call-sites";
 import { Attribute, Tag } from "./dwarf/constants";
 import type { Entry } from "./dwarf/entry";
 import type { DebugInfo } from "./dwarf/info";
@@ -10,15 +11,6 @@ import { RangeIndex } from "./range-index";
 import type { TypeReader } from "./type-reader";
 import type { Type } from "./types";
 import { type Position, Variable, declarationOf, hasFixedLocation } from "./variables";
-
-/** A call instruction that the compiler recorded. */
-export interface CallSite {
-  /** The address after the call; for a tail call in DWARF 5, that of the jump itself. */
-  readonly pc: number;
-  readonly isTailCall: boolean;
-  /** Undefined for a call through a pointer. */
-  readonly callee: string | undefined;
-}
 
 /** The code of a function: its own body, or one copy inlined into another. Compare by identity. */
 export class FunctionScope {
@@ -98,7 +90,7 @@ export class FunctionScope {
 
   /** The real calls that a function's body makes, those in its inlined calls included. */
   get calls(): CallSite[] {
-    return withinBlocks(this.die).flatMap(callSiteOf);
+    return callsIn(this.die);
   }
 
   contains(pc: number): boolean {
@@ -146,17 +138,10 @@ function variablesOf(block: Entry): Entry[] {
   return [...new Set([...declared(origin).map((entry) => instances.get(entry) ?? entry), ...own])];
 }
 
-function callSiteOf(entry: Entry): CallSite[] {
-  if (entry.tag === Tag.inlinedCall) return withinBlocks(entry).flatMap(callSiteOf);
-  if (entry.tag !== Tag.callSite && entry.tag !== Tag.gnuCallSite) return [];
-  const pc =
-    entry.address(Attribute.callReturnPc) ??
-    entry.address(Attribute.lowPc) ??
-    entry.address(Attribute.callPc);
-  if (pc === undefined) return [];
-  const target = entry.reference(Attribute.callOrigin) ?? entry.origin;
-  const isTailCall = entry.flag(Attribute.tailCall) || entry.flag(Attribute.gnuTailCall);
-  return [{ pc, isTailCall, callee: target?.name && displayName(target, target.name) }];
+function callsIn(scope: Entry): CallSite[] {
+  return withinBlocks(scope).flatMap((entry) =>
+    entry.tag === Tag.inlinedCall ? callsIn(entry) : (callSiteOf(entry) ?? []),
+  );
 }
 
 /** Finds functions by address. */

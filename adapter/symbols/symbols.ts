@@ -20,7 +20,8 @@ import { type Position, Variable } from "./variables";
 
 export type { RegisterRule, UnwindRules } from "./dwarf/frame";
 export type { LineRow } from "./dwarf/line-program";
-export type { CallSite, FunctionScope } from "./functions";
+export type { CallSite } from "./call-sites";
+export type { FunctionScope } from "./functions";
 export type { Position, Variable } from "./variables";
 
 /** A function or an object, with the addresses that it takes up. */

@@ -133,7 +133,7 @@ function constantOf(entry: Entry): Piece {
     : { kind: "computed", value: BigInt(raw) };
 }
 
-function frameBase(variable: Entry, pc: number, frame: FrameAccess): number | undefined {
+export function frameBase(variable: Entry, pc: number, frame: FrameAccess): number | undefined {
   if (frame.isInPrologue) return undefined;
   let owner = variable.parent;
   while (owner && owner.tag !== Tag.function) owner = owner.parent;

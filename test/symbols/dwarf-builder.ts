@@ -75,7 +75,6 @@ export function symbolsOf(
     name: "test.elf",
     segments: [{ start: CODE, end: 2 ** 32 - 2 }],
     symbols: new SymbolTable([]),
-    sectionAt: () => undefined,
     section(fullName: string) {
       const name = fullName.replace(".debug_", "");
       return (

@@ -19,6 +19,7 @@ import {
   toBytes,
   whole,
 } from "./parts";
+import { frameAccess } from "./frame-access";
 import { holdsCapabilityAt } from "./layout";
 import { Value } from "./value";
 
@@ -105,10 +106,11 @@ export class FrameValues {
 
   /** DWARF computes only addresses, but an offset from another pointer keeps its capability. */
   private computedPointer({ value, origin }: Piece & { kind: "computed" }): Source {
-    const { target, symbols } = this.debuggee;
+    const { target } = this.debuggee;
     const address = Number(BigInt.asUintN(32, value));
     if (!origin) {
-      const isObject = symbols.elf?.sectionAt(address) !== undefined;
+      // A constant that points at no memory can only be an integer.
+      const isObject = address !== 0 && target.readMemory(address, 1).length > 0;
       return isObject
         ? { kind: "address", address }
         : { kind: "bytes", bytes: toBytes(BigInt(address), CAPABILITY_SIZE) };
@@ -140,35 +142,6 @@ export class FrameValues {
   }
 
   private get access(): FrameAccess {
-    const { target } = this.debuggee;
-    const activation = this.frame?.activation;
-    return (this.cachedAccess ??= {
-      cfa: activation?.cfa,
-      isInPrologue: this.isInPrologue(),
-      register: (index) =>
-        index === Register.zero
-          ? 0
-          : (this.frameRegister(index) ?? activation?.registers[index]?.value.address),
-      read: (address, size) => target.readMemory(address, size),
-    });
-  }
-
-  /** An epilogue restores the frame's register while locations still count from its old value. */
-  private frameRegister(index: number): number | undefined {
-    const activation = this.frame?.activation;
-    if (activation?.cfa === undefined || (index !== Register.sp && index !== Register.s0))
-      return undefined;
-    const rule = this.debuggee.symbols.unwindRulesAt(activation.lookupPc)?.cfa;
-    return rule?.register === index ? activation.cfa - rule.offset : undefined;
-  }
-
-  private isInPrologue(): boolean {
-    const {
-      pc,
-      debuggee: { symbols },
-    } = this;
-    const body = pc === undefined ? undefined : symbols.functionAt(pc)?.ranges[0];
-    const end = body && symbols.rowsIn(body).find(({ prologueEnd }) => prologueEnd);
-    return end !== undefined && pc! >= body!.start && pc! < end.start;
+    return (this.cachedAccess ??= frameAccess(this.debuggee, this.frame?.activation));
   }
 }

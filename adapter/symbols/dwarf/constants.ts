@@ -32,8 +32,10 @@ export const Tag = {
   rvalueReference: 0x42,
   atomic: 0x47,
   callSite: 0x48,
+  callSiteParameter: 0x49,
   parameterPack: 0x4108,
   gnuCallSite: 0x4109,
+  gnuCallSiteParameter: 0x410a,
 } as const;
 
 export const Attribute = {
@@ -72,11 +74,13 @@ export const Attribute = {
   rangeListsBase: 0x74,
   splitName: 0x76,
   callReturnPc: 0x7d,
+  callValue: 0x7e,
   callOrigin: 0x7f,
   callPc: 0x81,
   tailCall: 0x82,
   exportSymbols: 0x89,
   locationListsBase: 0x8c,
+  gnuCallValue: 0x2111,
   gnuTailCall: 0x2115,
   gnuSplitName: 0x2130,
 } as const;

@@ -18,6 +18,8 @@ export interface FrameAccess {
   readonly isInPrologue?: boolean;
   /** A register's address part. */
   register(index: number): number | undefined;
+  /** The same when the function was entered. */
+  entryValue?(index: number): number | undefined;
   /** Cut short where memory ends. */
   read(address: number, size: number): Uint8Array;
 }
@@ -109,8 +111,7 @@ class ExpressionMachine {
         return word(this.frame.cfa);
       case Operation.entryValue:
       case Operation.gnuEntryValue:
-        cursor.skip(cursor.uleb());
-        return word(undefined);
+        return this.fromEntry(cursor.bytes(cursor.uleb()));
       default:
         return undefined;
     }
@@ -209,6 +210,11 @@ class ExpressionMachine {
   private fromRegister(register: number): Operand {
     const base = { ...word(this.frame.register(register)), origin: { register } };
     return applyBinary(Operation.plus, base, word(this.cursor.sleb()));
+  }
+
+  private fromEntry([opcode = 0, ...rest]: Buffer): Operand {
+    const isRegister = inFamily(opcode, Operation.reg0) && rest.length === 0;
+    return word(isRegister ? this.frame.entryValue?.(opcode - Operation.reg0) : undefined);
   }
 
   /** The compiler loads a spilled capability with a size of eight; its value is its address. */
