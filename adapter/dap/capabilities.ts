@@ -29,7 +29,7 @@ export const CAPABILITIES: Dap.Capabilities = {
     {
       filter: "trap",
       label: "Other traps",
-      description: "Failed assertions, illegal instructions, bad accesses, and deadlock.",
+      description: "Failed assertions, illegal instructions, and misaligned or stray accesses.",
       default: true,
     },
     {

@@ -25,8 +25,8 @@ export interface ThreadFrame {
 /** What the request handlers of one launch share. */
 export class Context {
   readonly commands = new ConsoleCommands();
-  /** How values print when a request gives no format. */
-  readonly format: { hex: boolean; capabilityStyle: CapabilityStyle };
+  /** Jobs to do while the firmware runs, every few milliseconds. The run waits for them. */
+  readonly betweenSlices: (() => void | Promise<void>)[] = [];
   private readonly perStop: { clear(): void }[] = [];
   private readonly frames = this.handles<ThreadFrame>("frame");
   private readonly frameIds = new Map<Frame, number>();
@@ -36,8 +36,9 @@ export class Context {
     readonly launch: LaunchArguments,
     readonly client: Client,
     readonly wire: Wire,
+    /** How values print when a request gives no format. */
+    readonly format: { hex: boolean; capabilityStyle: CapabilityStyle },
   ) {
-    this.format = { hex: false, capabilityStyle: launch.capabilityStyle ?? "cheriot" };
     this.perStop.push(this.frameIds);
     debug.events.on("moving", () => this.perStop.forEach((cache) => cache.clear()));
   }

@@ -87,11 +87,11 @@ export class Session {
     previous?.end();
     this.launch = launch;
     if (previous) Object.assign(launch.context.format, previous.context.format);
-    task.afterwards(async () => {
+    task.afterwards(() => {
       launch.announceBreakpoints();
       this.announce();
       if (previous) this.configured = true;
-      if (this.configured) await launch.start(previous !== undefined);
+      if (this.configured) launch.start(previous !== undefined);
     });
   }
 

@@ -10,7 +10,7 @@ export type CodeSite =
 
 export interface DataSite {
   readonly kind: "data";
-  /** What `describeData` made of an expression. */
+  /** What `dataIdOf` made of an expression. */
   readonly dataId: string;
   readonly on: Watchpoint["on"];
 }

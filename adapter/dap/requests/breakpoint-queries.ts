@@ -1,0 +1,64 @@
+// What a client asks before it sets a breakpoint.
+import type { DebugProtocol as Dap } from "@vscode/debugprotocol";
+import { UserError } from "../../../support/errors";
+import { hex, plural } from "../../../support/format";
+import { dataAt, dataIdOf, dataOfValue, type WatchedData } from "../../debugger/breakpoints/data";
+import { lineStarts } from "../../debugger/breakpoints/lines";
+import { Expression } from "../../debugger/expressions/expression";
+import type { Context } from "../context";
+import type { Handlers } from "../handlers";
+import type { VariableTree } from "../values/variable-tree";
+
+const WORD = 4;
+
+export function breakpointQueries(context: Context, tree: VariableTree): Handlers {
+  return {
+    breakpointLocations: (args) => ({ breakpoints: locations(context, args) }),
+
+    dataBreakpointInfo: (args) => {
+      context.debug.control.requireStopped();
+      try {
+        const data = dataOf(context, tree, args);
+        return {
+          dataId: dataIdOf(data),
+          description: `${data.name} (${plural(data.end - data.start, "byte")} at ${hex(data.start)})`,
+          accessTypes: ["read", "write", "readWrite"],
+          canPersist: false,
+        };
+      } catch (error) {
+        if (error instanceof UserError) return { dataId: null, description: error.message };
+        throw error;
+      }
+    },
+  };
+}
+
+function locations({ debug, client }: Context, args: Dap.BreakpointLocationsArguments) {
+  const files = debug.sources.built(client.pathIn(args.source.path ?? ""));
+  if (typeof files === "string") return [];
+  const { line: first, endLine: last = first, column: from = 0, endColumn: to = Infinity } = args;
+  const found = lineStarts(debug.symbols, files)
+    .map(({ line, column }) => ({
+      line: client.lineOut(line),
+      column: client.columnOut(column || 1),
+    }))
+    .filter(({ line, column }) => line > first || (line === first && column >= from))
+    .filter(({ line, column }) => line < last || (line === last && column <= to))
+    .sort((a, b) => a.line - b.line || a.column - b.column);
+  return [...new Map(found.map((place) => [`${place.line}:${place.column}`, place])).values()];
+}
+
+function dataOf(
+  context: Context,
+  tree: VariableTree,
+  { name, variablesReference, frameId, bytes, asAddress }: Dap.DataBreakpointInfoArguments,
+): WatchedData {
+  const { debug } = context;
+  if (asAddress) {
+    if (!Number.isInteger(Number(name || NaN))) throw new UserError(`"${name}" is not an address.`);
+    return dataAt(name, Number(name), bytes ?? WORD);
+  }
+  const { node } = variablesReference ? tree.child(variablesReference, name) : {};
+  const value = node?.value ?? new Expression(name).evaluate(debug, context.codeFrame(frameId));
+  return dataOfValue(debug, node?.expression ?? name, value, bytes);
+}

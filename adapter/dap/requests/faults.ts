@@ -1,0 +1,60 @@
+import { UserError } from "../../../support/errors";
+import type { Fault } from "../../debugger/faults/fault";
+import { faultLines, faultReport } from "../../debugger/faults/report";
+import type { Context } from "../context";
+import type { Handlers } from "../handlers";
+import type { FaultInfo } from "../protocol";
+import { stackText } from "../stops";
+
+export function faultRequests(context: Context): Handlers {
+  const { debug, format } = context;
+  const current = () => {
+    debug.control.requireStopped();
+    if (debug.fault) return debug.fault;
+    throw new UserError("The firmware is not stopped at a fault.");
+  };
+
+  context.commands.add({
+    name: "fault",
+    summary: "Repeats the report of the fault at which the firmware is stopped.",
+    run: () => faultReport(current(), stackText(context), format.capabilityStyle),
+  });
+
+  return {
+    exceptionInfo: () => {
+      const fault = current();
+      const { id, summary, diagnosis, culprit } = fault;
+      return {
+        exceptionId: id,
+        breakMode: "always",
+        description: [summary, ...faultLines(fault, format.capabilityStyle)].join("\n"),
+        details: { message: diagnosis, typeName: id, evaluateName: culprit?.register },
+      };
+    },
+
+    "cheriot/fault": () => {
+      debug.control.requireStopped();
+      return { fault: debug.fault && infoOf(context, debug.fault) };
+    },
+  };
+}
+
+function infoOf(context: Context, fault: Fault): FaultInfo {
+  const { id, summary, diagnosis, outcome, step, threadId, access, culprit, cause } = fault;
+  const { source, line } = context.position(cause?.position);
+  return {
+    ...{ id, summary, diagnosis, outcome, step, threadId, access },
+    location: context.locate(fault.pc),
+    register: culprit?.register,
+    variable: culprit?.variable,
+    capability: culprit && context.describe(culprit.capability),
+    cause: cause && {
+      pc: cause.pc,
+      step: cause.step,
+      description: cause.description,
+      function: cause.function,
+      compartment: cause.compartment,
+      ...(source && { source, line }),
+    },
+  };
+}

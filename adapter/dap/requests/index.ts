@@ -1,0 +1,26 @@
+import type { Context } from "../context";
+import type { Handlers } from "../handlers";
+import { VariableTree } from "../values/variable-tree";
+import { breakpointQueries } from "./breakpoint-queries";
+import { disassemblyRequests } from "./disassembly";
+import { executionRequests } from "./execution";
+import { faultRequests } from "./faults";
+import { memoryRequests } from "./memory";
+import { sourceRequests } from "./sources";
+import { travelRequests } from "./travel";
+import { valueRequests } from "./values";
+
+/** Every request that needs a loaded image. */
+export function launchRequests(context: Context): Handlers {
+  const tree = new VariableTree(context);
+  return {
+    ...breakpointQueries(context, tree),
+    ...disassemblyRequests(context),
+    ...executionRequests(context),
+    ...faultRequests(context),
+    ...memoryRequests(context),
+    ...sourceRequests(context),
+    ...travelRequests(context),
+    ...valueRequests(context, tree),
+  };
+}

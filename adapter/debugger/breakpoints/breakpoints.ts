@@ -1,0 +1,118 @@
+import { UserError } from "../../../support/errors";
+import { hex, list } from "../../../support/format";
+import type { Debuggee } from "../debuggee";
+import type { Monitor } from "../execution/monitor";
+import type { SourcePaths } from "../sources/source-paths";
+import type { SourcePosition } from "../stack/frame";
+import { type CodeBinding, CodeMonitor } from "./code-monitor";
+import { parseDataId } from "./data";
+import { type DataBinding, DataMonitor } from "./data-monitor";
+import { type ExceptionBinding, ExceptionMonitor } from "./exception-monitor";
+import { spotsOfName } from "./functions";
+import { spotsOfLine } from "./lines";
+import { positionOf, type Spot } from "./spot";
+import { type Breakpoint, type CodeSite, FILTERS } from "./store";
+import { type Log, Trigger } from "./trigger";
+
+export type BreakpointStatus =
+  { readonly refusal: string } | { readonly address?: number; readonly position?: SourcePosition };
+
+interface Binding {
+  readonly code?: CodeBinding;
+  readonly data?: DataBinding;
+  readonly exception?: ExceptionBinding;
+  readonly refusal?: string;
+}
+
+const REASONS = {
+  line: "breakpoint",
+  function: "function breakpoint",
+  instruction: "instruction breakpoint",
+} as const;
+
+/** The user's breakpoints, bound to one image. */
+export class Breakpoints {
+  private bindings = new Map<Breakpoint, Binding>();
+  private readonly code: CodeMonitor;
+  private readonly data: DataMonitor;
+  private readonly exceptions: ExceptionMonitor;
+
+  constructor(
+    private readonly debuggee: Debuggee & { sources: SourcePaths; noDebug: boolean },
+    private readonly log: Log,
+    tagLoss: Monitor,
+  ) {
+    this.code = new CodeMonitor(debuggee);
+    this.data = new DataMonitor(debuggee);
+    this.exceptions = new ExceptionMonitor(debuggee, tagLoss);
+  }
+
+  get monitors(): Monitor[] {
+    return [this.exceptions, this.code, this.data];
+  }
+
+  update(breakpoints: readonly Breakpoint[]): void {
+    this.bindings = new Map(
+      breakpoints.map((breakpoint) => [
+        breakpoint,
+        this.bindings.get(breakpoint) ?? this.tryToBind(breakpoint),
+      ]),
+    );
+    const all = [...this.bindings.values()];
+    this.code.set(all.flatMap(({ code }) => code ?? []));
+    this.data.set(all.flatMap(({ data }) => data ?? []));
+    this.exceptions.set(all.flatMap(({ exception }) => exception ?? []));
+  }
+
+  statusOf(breakpoint: Breakpoint): BreakpointStatus {
+    const { refusal, code } = this.bindings.get(breakpoint) ?? {};
+    if (refusal !== undefined) return { refusal };
+    const [spot] = code?.spots ?? [];
+    return spot ? { address: spot.address, position: positionOf(this.debuggee.symbols, spot) } : {};
+  }
+
+  private tryToBind(breakpoint: Breakpoint): Binding {
+    if (this.debuggee.noDebug) return { refusal: "The firmware runs without debugging." };
+    try {
+      return this.bind(breakpoint);
+    } catch (error) {
+      if (error instanceof UserError) return { refusal: error.message };
+      throw error;
+    }
+  }
+
+  private bind(breakpoint: Breakpoint): Binding {
+    const { id, site } = breakpoint;
+    const trigger = new Trigger(this.debuggee, this.log, breakpoint);
+    if (site.kind === "data") {
+      return { data: { ...parseDataId(site.dataId), on: site.on, id, trigger } };
+    }
+    if (site.kind !== "exception") {
+      return { code: { id, trigger, reason: REASONS[site.kind], spots: this.spotsOf(site) } };
+    }
+    const filter = FILTERS.find((known) => known === site.filter);
+    if (filter) return { exception: { filter, trigger } };
+    throw new UserError(`There is no filter "${site.filter}"; use ${list(FILTERS, "or")}.`);
+  }
+
+  private spotsOf(site: CodeSite): Spot[] {
+    const { debuggee } = this;
+    if (site.kind === "function") return spotsOfName(debuggee, site.name);
+    if (site.kind === "instruction") return [this.spotAt(site.reference, site.offset)];
+    const files = debuggee.sources.built(site.path);
+    if (typeof files === "string") throw new UserError(files);
+    for (const file of files) debuggee.sources.checkAge(file);
+    return spotsOfLine(debuggee.symbols, files, site);
+  }
+
+  private spotAt(reference: string, offset: number): Spot {
+    const address = Number(reference || NaN) + offset;
+    if (!Number.isInteger(address) || address < 0) {
+      throw new UserError(`"${reference}" is not an address.`);
+    }
+    if (address % 2 === 0 && this.debuggee.target.readMemory(address, 2).length === 2) {
+      return { address };
+    }
+    throw new UserError(`No instruction can start at ${hex(address, 8)}.`);
+  }
+}

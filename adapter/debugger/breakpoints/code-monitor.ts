@@ -1,0 +1,47 @@
+import type { StopConditions } from "../../../emulator/target";
+import { append } from "../../../support/collections";
+import type { Debuggee } from "../debuggee";
+import type { Halt, Monitor, Purpose } from "../execution/monitor";
+import type { Spot } from "./spot";
+import type { Trigger } from "./trigger";
+
+export interface CodeBinding {
+  /** Absent for a stop that the user did not set as a breakpoint. */
+  readonly id?: number;
+  readonly reason: Halt["reason"];
+  readonly spots: readonly Spot[];
+  readonly trigger: Pick<Trigger, "fires">;
+}
+
+/** Stops at the instructions that breakpoints are bound to. */
+export class CodeMonitor implements Monitor {
+  conditions: StopConditions = {};
+  private readonly byAddress = new Map<number, { binding: CodeBinding; spot: Spot }[]>();
+
+  constructor(private readonly debuggee: Debuggee) {}
+
+  set(bindings: readonly CodeBinding[]): void {
+    this.byAddress.clear();
+    for (const binding of bindings) {
+      const distinct = new Map(binding.spots.map((spot) => [spot.address, spot]));
+      for (const spot of distinct.values()) append(this.byAddress, spot.address, { binding, spot });
+    }
+    const breakpoints = [...this.byAddress.keys()].map((start) => ({ start, end: start + 1 }));
+    this.conditions = { breakpoints };
+  }
+
+  onBreakpoint(purpose: Purpose): Halt | undefined {
+    const { target, rtos } = this.debuggee;
+    const here = this.byAddress.get(target.pc);
+    // Once the loader's memory is heap, what runs there is not the code that the user chose.
+    if (!here || (rtos?.image.moduleAt(target.pc) && !rtos.moduleAt(target.pc))) return undefined;
+    const hits = here.filter(
+      ({ binding, spot }) =>
+        (spot.applies?.() ?? true) && binding.trigger.fires(purpose, spot.inlineDepth),
+    );
+    const [first] = hits;
+    if (!first) return undefined;
+    const breakpointIds = hits.flatMap(({ binding }) => binding.id ?? []);
+    return { reason: first.binding.reason, inlineDepth: first.spot.inlineDepth, breakpointIds };
+  }
+}

@@ -1,0 +1,57 @@
+import type { MemoryAccess, StopConditions, Watchpoint } from "../../../emulator/target";
+import { overlaps } from "../../../support/range";
+import type { Debuggee } from "../debuggee";
+import type { Halt, Monitor, Purpose } from "../execution/monitor";
+import { describePlace } from "../place";
+import { framesOf } from "../stack/frames";
+import { currentThreadId } from "../stack/threads";
+import { isAlive, showData, type WatchedData } from "./data";
+import type { Trigger } from "./trigger";
+
+export interface DataBinding extends WatchedData, Watchpoint {
+  readonly id: number;
+  readonly trigger: Trigger;
+}
+
+/** Stops once an access has happened, so that a condition sees the new value. */
+export class DataMonitor implements Monitor {
+  conditions: StopConditions = {};
+  private bindings: readonly DataBinding[] = [];
+
+  constructor(private readonly debuggee: Debuggee) {}
+
+  set(bindings: readonly DataBinding[]): void {
+    this.bindings = bindings;
+    this.conditions = { watchpoints: bindings };
+  }
+
+  onAccess({ address, size, direction }: MemoryAccess, purpose: Purpose) {
+    const { debuggee } = this;
+    const touched = this.bindings.filter(
+      (binding) =>
+        (binding.on === "access" || binding.on === direction) &&
+        overlaps(binding, { start: address, end: address + size }) &&
+        isAlive(debuggee, binding),
+    );
+    if (touched.length === 0) return undefined;
+    const { pc } = debuggee.target;
+    const threadId = currentThreadId(debuggee);
+    const [frame] = framesOf(debuggee);
+    const before = touched.map((binding) => showData(debuggee, binding, frame));
+    return (): Halt | undefined => {
+      const hits = touched.filter(({ trigger }) => trigger.fires(purpose));
+      const [first] = hits;
+      if (!first) return undefined;
+      const old = before[touched.indexOf(first)];
+      const now = direction === "write" ? showData(debuggee, first, frame) : undefined;
+      const verb = direction === "write" ? "written" : "read";
+      const values = old === undefined ? "" : `: ${now === undefined ? old : `${old} → ${now}`}`;
+      return {
+        reason: "data breakpoint",
+        description: `${first.name} is ${verb} by ${describePlace(debuggee, pc)}${values}`,
+        threadId,
+        breakpointIds: hits.map(({ id }) => id),
+      };
+    };
+  }
+}

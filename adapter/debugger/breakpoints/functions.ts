@@ -1,0 +1,54 @@
+// Binds the name of a function or of a compartment to instructions.
+import { Register } from "../../../emulator/capability";
+import { UserError } from "../../../support/errors";
+import { list } from "../../../support/format";
+import type { Module } from "../../rtos/rtos";
+import type { FunctionScope, Symbols } from "../../symbols/symbols";
+import { Flow } from "../code/flow";
+import type { Debuggee } from "../debuggee";
+import { firstReached, nestingOf, type Spot, spotInFunction } from "./spot";
+
+const COMPARTMENT = /^compartment[: ]\s*(?!:)(.*)$/;
+
+/** `name` is a function, an assembly label, or `compartment:NAME`. */
+export function spotsOfName(debuggee: Debuggee, name: string): Spot[] {
+  const { symbols, rtos } = debuggee;
+  const compartment = COMPARTMENT.exec(name)?.[1];
+  if (compartment !== undefined) return entriesOf(debuggee, moduleNamed(debuggee, compartment));
+  const scopes = symbols.functionsNamed(name.replace(/(?<!operator)\(\)$/, ""));
+  if (scopes.length > 0) return scopes.flatMap((scope) => spotsOfScope(symbols, scope));
+  const labels = symbols.table.named(name).filter(({ section }) => section?.executable);
+  if (labels.length > 0) return labels.map(({ address }) => spotInFunction(symbols, address));
+  const module = rtos?.modules.find((candidate) => candidate.name === name);
+  if (module) return entriesOf(debuggee, module);
+  throw new UserError(`The image has no code for a function named ${name}.`);
+}
+
+/** Where `stopOnEntry` stops: in each thread's entry function, or in `main` if there is no RTOS. */
+export function entrySpots({ symbols, rtos, target }: Debuggee): Spot[] {
+  const entries = rtos?.threads.flatMap(({ entry }) => entry?.address ?? []) ?? [];
+  if (entries.length === 0) entries.push(symbols.table.value("main") ?? target.pc);
+  return entries.map((entry) => spotInFunction(symbols, entry));
+}
+
+function spotsOfScope(symbols: Symbols, scope: FunctionScope): Spot[] {
+  if (!scope.isInlined) return [spotInFunction(symbols, scope.entry)];
+  const { body, inlineDepth } = nestingOf(scope);
+  const starts = scope.ranges.map(({ start }) => start);
+  return firstReached(Flow.of(symbols, body), starts).map((address) => ({ address, inlineDepth }));
+}
+
+function moduleNamed({ rtos }: Debuggee, name: string): Module {
+  if (!rtos) throw new UserError("This image has no compartments.");
+  const module = rtos.modules.find((candidate) => candidate.name === name);
+  if (module) return module;
+  const known = rtos.modules.filter(({ exports }) => exports.length > 0).map(({ name }) => name);
+  throw new UserError(`There is no compartment named ${name}; the image has ${list(known)}.`);
+}
+
+/** A module can call its own exports directly, which is no entry. */
+function entriesOf({ symbols, target, rtos }: Debuggee, module: Module): Spot[] {
+  if (module.exports.length === 0) throw new UserError(`${module.name} exports no function.`);
+  const applies = () => rtos?.moduleAt(target.readRegister(Register.ra).address) !== module;
+  return module.exports.map(({ address }) => ({ ...spotInFunction(symbols, address), applies }));
+}

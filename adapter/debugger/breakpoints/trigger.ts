@@ -1,0 +1,80 @@
+import { UserError } from "../../../support/errors";
+import type { Debuggee } from "../debuggee";
+import type { Purpose } from "../execution/monitor";
+import { Expression } from "../expressions/expression";
+import type { CodeFrame } from "../stack/frame";
+import { framesOf } from "../stack/frames";
+import { currentThreadId } from "../stack/threads";
+import type { Format } from "../values/format";
+import { HitCount } from "./hit-count";
+import type { Wish } from "./store";
+
+/** Where logpoints and broken conditions speak. */
+export interface Log {
+  readonly format: Format;
+  print(text: string, frame: CodeFrame | undefined): void;
+}
+
+/** `{expression}`, or a brace that a backslash makes plain. */
+const PLACEHOLDER = /(\\[{}]|\{[^{}]*\})/;
+
+/** Decides whether a breakpoint that has been reached stops: its condition, count and message. */
+export class Trigger {
+  private readonly condition: Expression | undefined;
+  private readonly hitCount: HitCount | undefined;
+  private readonly message: (string | Expression)[] | undefined;
+
+  /** Throws `UserError` if any part cannot be parsed. */
+  constructor(
+    private readonly debuggee: Debuggee,
+    private readonly log: Log,
+    { condition, hitCondition, logMessage }: Wish,
+  ) {
+    this.condition = condition === undefined ? undefined : new Expression(condition);
+    this.hitCount = hitCondition === undefined ? undefined : new HitCount(hitCondition);
+    this.message = logMessage?.split(PLACEHOLDER).map((part, index) => {
+      if (index % 2 === 0) return part;
+      return part.startsWith("\\") ? part.slice(1) : new Expression(part.slice(1, -1));
+    });
+  }
+
+  fires(purpose: Purpose, inlineDepth?: number): boolean {
+    const { debuggee, condition, hitCount, message } = this;
+    if (message && purpose === "search") return false;
+    const frame = condition || message ? innermostFrame(debuggee, inlineDepth) : undefined;
+    if (condition && !this.holds(condition, frame, purpose)) return false;
+    if (hitCount && !hitCount.admits(debuggee.target.step, purpose)) return false;
+    if (message) this.log.print(message.map((part) => this.fill(part, frame)).join(""), frame);
+    return !message;
+  }
+
+  /** A condition that cannot be evaluated holds, since to run on could miss the moment. */
+  private holds(condition: Expression, frame: CodeFrame | undefined, purpose: Purpose): boolean {
+    const { debuggee } = this;
+    const $compartment = debuggee.rtos?.currentCompartment?.name ?? "";
+    const names = { $compartment, $thread: currentThreadId(debuggee) };
+    try {
+      return condition.isTrue(debuggee, frame, { names });
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      const text = `The condition "${condition.text}" cannot be evaluated here. ${error.message}`;
+      if (purpose === "run") this.log.print(text, frame);
+      return true;
+    }
+  }
+
+  private fill(part: string | Expression, frame: CodeFrame | undefined): string {
+    if (typeof part === "string") return part;
+    try {
+      return part.print(this.debuggee, frame, this.log.format);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      return `<${error.message}>`;
+    }
+  }
+}
+
+function innermostFrame(debuggee: Debuggee, inlineDepth?: number): CodeFrame | undefined {
+  const [frame] = framesOf(debuggee, undefined, { inlineDepth });
+  return frame?.kind === "code" ? frame : undefined;
+}

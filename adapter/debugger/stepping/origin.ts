@@ -1,0 +1,109 @@
+import type { AddressRange } from "../../../support/range";
+import type { FunctionScope } from "../../symbols/symbols";
+import { Flow } from "../code/flow";
+import type { Debuggee } from "../debuggee";
+import type { Activation, SourcePosition } from "../stack/frame";
+import { activationsOf } from "../stack/unwind";
+import { at } from "./ranges";
+
+/** One call on the stack when a step began. */
+export interface Level {
+  readonly index: number;
+  readonly activation: Activation;
+  /** The function and the calls inlined into it, down to the one that the user stood in. */
+  readonly chain: readonly FunctionScope[];
+  /** The whole function; for code without debug information, the return address alone. */
+  readonly ranges: readonly AddressRange[];
+}
+
+/** Where the program counter stands, seen from a level: in the deepest scope that the two share. */
+export interface Standing {
+  readonly inlineDepth: number;
+  /** Undefined for code that belongs to no line. */
+  readonly position: SourcePosition | undefined;
+  /** Whether the compiler recommends stopping here. */
+  readonly isStatement: boolean;
+}
+
+export function isSameLine(a: SourcePosition | undefined, b: SourcePosition | undefined): boolean {
+  return a?.line === b?.line && a?.file === b?.file;
+}
+
+/**
+ * A thread's stack at the start of a step. A step never counts calls and returns: wherever it finds
+ * itself, it asks which of these calls that is. So recursion, tail calls, `longjmp` and forced
+ * unwinds need no cases of their own.
+ */
+export class Origin {
+  readonly levels: Level[] = [];
+  /** The line that the user stood on. */
+  readonly position: SourcePosition | undefined;
+
+  constructor(
+    private readonly debuggee: Debuggee,
+    readonly threadId: number,
+    inlineDepth = Infinity,
+  ) {
+    for (const activation of activationsOf(debuggee, threadId)) {
+      const index = this.levels.length;
+      const chain = debuggee.symbols.inlineChain(activation.lookupPc);
+      if (index === 0) chain.length = Math.min(chain.length, inlineDepth + 1);
+      const ranges = chain[0]?.ranges ?? [at(activation.pc)];
+      this.levels.push({ index, activation, chain, ranges });
+    }
+    const [top] = this.levels;
+    this.position = top && this.standing(top, top.activation.lookupPc).position;
+  }
+
+  /** The level that is running now, if any. The caller has made sure of the thread. */
+  get running(): Level | undefined {
+    const { pc } = this.debuggee.target;
+    const body = this.debuggee.symbols.functionAt(pc);
+    const isHere = ({ chain, activation }: Level) =>
+      body ? chain[0] === body : activation.pc === pc;
+    if (!this.levels.some(isHere)) return undefined;
+    const [now] = activationsOf(this.debuggee, this.threadId);
+    return this.levels.find((level) => {
+      const { cfa } = level.activation;
+      return isHere(level) && (cfa === undefined || now?.cfa === undefined || cfa === now.cfa);
+    });
+  }
+
+  standing({ chain }: Level, pc = this.debuggee.target.pc): Standing {
+    const { symbols } = this.debuggee;
+    const now = symbols.inlineChain(pc);
+    const shared = now.findLastIndex((scope, depth) => chain[depth] === scope);
+    const inlineDepth = Math.max(0, shared);
+    const position = symbols.positionsAt(pc)[inlineDepth];
+    const isStatement = now.length > inlineDepth + 1 || (symbols.lineAt(pc)?.isStatement ?? false);
+    return { inlineDepth, position: position?.line ? position : undefined, isStatement };
+  }
+
+  /**
+   * Where a step must look to see any of the levels from `first` on run. In a function that has
+   * been seen to recurse, that is only after its calls, or every instruction of it would stop.
+   */
+  watchedRanges(first: number, recursing: ReadonlySet<FunctionScope>): AddressRange[] {
+    const ranges = this.levels.slice(first).flatMap(({ chain: [body], ranges, activation }) => {
+      if (!body || !recursing.has(body)) return ranges;
+      return [activation.pc, ...Flow.of(this.debuggee.symbols, body).returnPoints].map(at);
+    });
+    return [...new Map(ranges.map((range) => [`${range.start} ${range.end}`, range])).values()];
+  }
+
+  /** The instructions of the line that the user stood on, with or without its inlined calls. */
+  lineRanges(inlined: boolean): AddressRange[] {
+    const [top] = this.levels;
+    const { symbols } = this.debuggee;
+    if (!top) return [];
+    const depth = top.chain.length - 1;
+    return (top.chain.at(-1)?.ranges ?? [])
+      .flatMap((range) => symbols.rowsIn(range))
+      .filter(({ start, end }) => {
+        if (end === start) return false;
+        const { position, inlineDepth } = this.standing(top, start);
+        const isOwn = inlined || symbols.inlineChain(start).length === depth + 1;
+        return isOwn && inlineDepth === depth && isSameLine(position, this.position);
+      });
+  }
+}

@@ -1,0 +1,29 @@
+// Chooses how to carry out the step that the user asked for.
+import { UserError } from "../../../support/errors";
+import type { Debuggee } from "../debuggee";
+import { stepAssembly, stepInstruction } from "./by-instruction";
+import { LineStep } from "./by-line";
+import type { Origin } from "./origin";
+import type { Plan } from "./plan";
+import type { StepTarget } from "./targets";
+
+export interface StepRequest {
+  readonly kind: "over" | "into" | "out";
+  readonly byInstruction: boolean;
+  readonly target?: StepTarget;
+}
+
+export function planStep(debuggee: Debuggee, origin: Origin, request: StepRequest): Plan {
+  const { kind, byInstruction, target } = request;
+  const [top, caller] = origin.levels;
+  if (!top) throw new UserError(`Thread ${origin.threadId} has no stack, so it cannot step.`);
+  const step = new LineStep(debuggee, origin);
+  if (kind === "out") {
+    if (caller || top.chain.length > 1) return step.out();
+    throw new UserError("This is the outermost frame, so there is no caller to step out to.");
+  }
+  if (target) return step.intoTarget(target);
+  if (byInstruction) return stepInstruction(debuggee, origin.threadId, kind === "over");
+  if (top.chain.length === 0) return stepAssembly(debuggee, origin.threadId, kind === "over");
+  return kind === "over" ? step.over() : step.into();
+}

@@ -1,0 +1,78 @@
+// The calls that the current line has still to make, for "Step Into Target".
+import { CAPABILITY_REGISTER_NAMES, Register } from "../../../emulator/capability";
+import { directTarget, type Instruction } from "../../../emulator/isa";
+import { hex } from "../../../support/format";
+import type { FunctionScope } from "../../symbols/symbols";
+import { Flow, isCall } from "../code/flow";
+import type { Debuggee } from "../debuggee";
+import type { SourcePosition } from "../stack/frame";
+import type { Origin } from "./origin";
+import { isIn } from "./ranges";
+
+export interface StepTarget {
+  readonly label: string;
+  /** The address of the call instruction, or of an inlined call's first instruction. */
+  readonly call: number;
+  readonly inlined?: FunctionScope;
+  readonly position: SourcePosition | undefined;
+}
+
+export function stepTargets(debuggee: Debuggee, origin: Origin): StepTarget[] {
+  const [top] = origin.levels;
+  const [body] = top?.chain ?? [];
+  if (!top || !body) return [];
+  const { symbols } = debuggee;
+  const flow = Flow.of(symbols, body);
+  const line = origin.lineRanges(true);
+  const targets = new Map<FunctionScope | number, StepTarget>();
+  const ahead = flow.reachable([top.activation.pc], new Set());
+  for (const [call, instruction] of flow.instructions) {
+    if (!ahead.has(call) || !isIn(line, call)) continue;
+    const inlined = symbols.inlineChain(call)[top.chain.length];
+    if (targets.has(inlined ?? call) || !(inlined || leaves(instruction, call, body))) continue;
+    const label = inlined?.name ?? calleeName(debuggee, flow, call, instruction);
+    const { position } = origin.standing(top, call);
+    targets.set(inlined ?? call, { label, call, inlined, position });
+  }
+  return [...targets.values()];
+}
+
+/** A call, or a jump to another function. */
+function leaves(instruction: Instruction, address: number, body: FunctionScope): boolean {
+  const jump = instruction.mnemonic === "cjal" ? directTarget(instruction, address) : undefined;
+  const isFarJump = instruction.mnemonic === "cjalr" && instruction.rs1 !== Register.ra;
+  return isCall(instruction) || isFarJump || (jump !== undefined && !body.contains(jump));
+}
+
+function calleeName(debuggee: Debuggee, flow: Flow, call: number, jump: Instruction): string {
+  const known = addressesBefore(debuggee, flow, call);
+  const base = known.get(jump.rs1);
+  const callee =
+    directTarget(jump, call) ?? (base === undefined ? undefined : base + jump.immediate);
+  if (callee === undefined) return `the function in ${CAPABILITY_REGISTER_NAMES[jump.rs1]}`;
+  const { rtos, symbols } = debuggee;
+  // A compartment call goes to the switcher, with the callee's export entry in `ct1`.
+  const isSwitched = rtos?.moduleAt(callee)?.role === "switcher";
+  const entry = isSwitched ? rtos.image.exportAt(known.get(Register.t1) ?? 0) : undefined;
+  if (entry) return `${entry.name} in ${entry.module.name}`;
+  return symbols.nameAt(callee)?.name ?? hex(callee, 8);
+}
+
+/** The addresses that the instructions before `call` build from `pcc`, or load from beside it. */
+function addressesBefore({ target }: Debuggee, flow: Flow, call: number): Map<number, number> {
+  const known = new Map<number, number>();
+  for (const address of flow.straightTo(call)) {
+    const instruction = flow.instructions.get(address);
+    if (!instruction) continue;
+    const { mnemonic, rd, rs1, immediate } = instruction;
+    const base = mnemonic === "auipcc" ? address : known.get(rs1);
+    const sum = base === undefined ? undefined : (base + immediate) >>> 0;
+    let value: number | undefined;
+    if (["auipcc", "cincoffsetimm", "cmove"].includes(mnemonic)) value = sum;
+    if (mnemonic === "clc" && sum !== undefined) value = target.readCapability(sum)?.address;
+    if (isCall(instruction)) known.clear();
+    if (value === undefined) known.delete(rd);
+    else known.set(rd, value);
+  }
+  return known;
+}
