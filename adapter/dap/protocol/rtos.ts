@@ -35,6 +35,8 @@ export interface HeapInfo {
   objects: { address: number; size: number; owner?: string }[];
   quarantine: { address: number; size: number }[];
   quotas: { name: string; compartment?: string; used: number; limit: number }[];
+  /** Why the lists may be incomplete. */
+  warning?: string;
 }
 
 export interface TimelineEvent extends CodeLocation {

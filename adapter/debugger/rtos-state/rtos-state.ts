@@ -2,6 +2,7 @@ import type { Rtos, Thread } from "../../rtos/rtos";
 import { findSwitcherSites } from "../../rtos/switcher-sites";
 import { readWait } from "../../rtos/waits";
 import type { Debuggee } from "../debuggee";
+import type { Debugger } from "../debugger";
 import type { Monitor } from "../execution/monitor";
 import { HighWaterMarks, stackInUse } from "./stack-use";
 import { Timeline } from "./timeline";
@@ -23,7 +24,7 @@ export interface ThreadState {
 /** Watches a run for what the RTOS does not keep: its faults' history, and its deepest stacks. */
 export class RtosState {
   readonly timeline: Timeline;
-  readonly monitors: readonly Monitor[];
+  private readonly monitors: readonly Monitor[];
   private readonly marks: HighWaterMarks | undefined;
   private isRunning = false;
 
@@ -39,8 +40,15 @@ export class RtosState {
       rtos && this.marks ? [this.timeline, this.marks, new Deadlocks(rtos)] : [this.timeline];
   }
 
-  /** Call as each run under `monitors` starts, and as it stops. */
-  setRunning(isRunning: boolean): void {
+  /** Watches all of a debugger's runs from now on. */
+  follow({ control, events }: Pick<Debugger, "control" | "events">): void {
+    control.monitors.push(...this.monitors);
+    events.on("moving", () => this.setRunning(control.state === "running"));
+    events.on("halted", () => this.setRunning(false));
+    events.on("exited", () => this.setRunning(false));
+  }
+
+  private setRunning(isRunning: boolean): void {
     if (isRunning === this.isRunning) return;
     this.isRunning = isRunning;
     for (const journal of [this.timeline.journal, ...(this.marks?.journals.values() ?? [])]) {

@@ -18,8 +18,9 @@ const MOST_ENTRIES = 2000;
 export class Timeline implements Monitor {
   readonly conditions: StopConditions;
   readonly journal = new Journal<TimelineEntry>(MOST_ENTRIES);
-  /** Called for each entry as it is made, again if its stretch is run again. */
-  onEntry: ((entry: TimelineEntry) => void) | undefined;
+  /** Called the first time that a call is refused at each place. */
+  onNewRefusal: ((entry: TimelineEntry) => void) | undefined;
+  private readonly refusedAt = new Set<number>();
   private readonly sites = new Map<number, keyof typeof DESCRIBERS>();
 
   constructor(
@@ -69,7 +70,9 @@ export class Timeline implements Monitor {
       pc: happening.pc ?? this.place(happening, previous),
     };
     this.journal.add(entry);
-    this.onEntry?.(entry);
+    if (entry.kind !== "call-refused" || this.refusedAt.has(entry.pc)) return;
+    this.refusedAt.add(entry.pc);
+    this.onNewRefusal?.(entry);
   }
 
   /** An unwind shows at its fault, an exit at the thread's entry point, and a refusal at its call. */
