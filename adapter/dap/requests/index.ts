@@ -6,6 +6,7 @@ import { disassemblyRequests } from "./disassembly";
 import { executionRequests } from "./execution";
 import { faultRequests } from "./faults";
 import { memoryRequests } from "./memory";
+import { rtosStateRequests } from "./rtos-state";
 import { sourceRequests } from "./sources";
 import { travelRequests } from "./travel";
 import { valueRequests } from "./values";
@@ -19,6 +20,7 @@ export function launchRequests(context: Context): Handlers {
     ...executionRequests(context),
     ...faultRequests(context),
     ...memoryRequests(context),
+    ...rtosStateRequests(context),
     ...sourceRequests(context),
     ...travelRequests(context),
     ...valueRequests(context, tree),

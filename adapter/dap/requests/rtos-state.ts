@@ -18,7 +18,7 @@ import type { HeapInfo, ThreadInfo } from "../protocol";
 export function rtosStateRequests(context: Context): Handlers {
   const { debug } = context;
   const state = new RtosState(debug, debug.firmware.cyclesPerTick);
-  state.follow(debug);
+  if (!debug.noDebug) state.follow(debug);
   state.timeline.onNewRefusal = ({ threadId, pc, description }) =>
     context.print(`Thread ${threadId}, in ${describePlace(debug, pc)}: ${description}`);
   addCommands(context, state);
