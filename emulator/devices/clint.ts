@@ -1,12 +1,13 @@
 import { Interrupt } from "../capability/causes";
 import type { Alarm } from "../platform/clock";
-import type { Device, DeviceHost } from "../platform/device";
+import type { Device, DeviceHost, NamedRegister } from "../platform/device";
 
 /** Where a timer's registers lie. The upper half of a 64-bit one follows the lower. */
 export interface ClintLayout {
-  readonly msip: number;
+  readonly msip?: number;
   readonly mtimecmp: number;
   readonly mtime: number;
+  readonly timeIsWritable?: boolean;
 }
 
 export const STANDARD_CLINT: ClintLayout = { msip: 0x0000, mtimecmp: 0x4000, mtime: 0xbff8 };
@@ -15,15 +16,17 @@ interface ClintState {
   readonly software: number;
   readonly compareLow: number;
   readonly compareHigh: number;
+  /** How far writes have put `mtime` ahead of the clock. */
+  readonly lead: number;
 }
 
 const WORD = 4;
 const WORD_RANGE = 2 ** 32;
 
-/** The timer and the software interrupt. As in Sail, `mtime` cannot be written. */
+/** The timer and the software interrupt. */
 export class Clint implements Device<ClintState> {
   readonly name = "clint";
-  private state: ClintState = { software: 0, compareLow: 0, compareHigh: 0 };
+  private state: ClintState = { software: 0, compareLow: 0, compareHigh: 0, lead: 0 };
   private readonly alarm: Alarm;
 
   constructor(
@@ -35,14 +38,25 @@ export class Clint implements Device<ClintState> {
     this.alarm.set(host.clock.stepsPerTick);
   }
 
+  get registers(): NamedRegister[] {
+    const { msip, mtimecmp, mtime } = this.layout;
+    return [
+      ...(msip === undefined ? [] : [{ name: "msip", offset: msip }]),
+      { name: "mtimecmp", offset: mtimecmp },
+      { name: "mtimecmph", offset: mtimecmp + WORD },
+      { name: "mtime", offset: mtime },
+      { name: "mtimeh", offset: mtime + WORD },
+    ];
+  }
+
   peek(offset: number, size: number): number | undefined {
     const { layout, state } = this;
     if (size !== WORD) return undefined;
     if (offset === layout.msip) return state.software;
     if (offset === layout.mtimecmp) return state.compareLow;
     if (offset === layout.mtimecmp + WORD) return state.compareHigh;
-    if (offset === layout.mtime) return this.host.clock.ticks % WORD_RANGE;
-    if (offset === layout.mtime + WORD) return Math.floor(this.host.clock.ticks / WORD_RANGE);
+    if (offset === layout.mtime) return this.time % WORD_RANGE;
+    if (offset === layout.mtime + WORD) return Math.floor(this.time / WORD_RANGE);
     return undefined;
   }
 
@@ -52,7 +66,7 @@ export class Clint implements Device<ClintState> {
     if (offset === layout.msip) this.state = { ...state, software: value & 1 };
     else if (offset === layout.mtimecmp) this.state = { ...state, compareLow: value };
     else if (offset === layout.mtimecmp + WORD) this.state = { ...state, compareHigh: value };
-    else return false;
+    else if (!this.writeTime(offset - layout.mtime, value)) return false;
     this.host.setInterrupt(Interrupt.Software, this.state.software !== 0);
     this.compare();
     return true;
@@ -66,9 +80,22 @@ export class Clint implements Device<ClintState> {
     this.state = state;
   }
 
+  private get time(): number {
+    return this.host.clock.ticks + this.state.lead;
+  }
+
+  private writeTime(offset: number, value: number): boolean {
+    if (!this.layout.timeIsWritable || (offset !== 0 && offset !== WORD)) return false;
+    const low = this.time % WORD_RANGE;
+    const time = offset === 0 ? this.time - low + value : value * WORD_RANGE + low;
+    this.state = { ...this.state, lead: time - this.host.clock.ticks };
+    return true;
+  }
+
   private compare(): void {
     const { clock } = this.host;
-    const due = this.state.compareHigh * WORD_RANGE + this.state.compareLow;
+    const { compareHigh, compareLow, lead } = this.state;
+    const due = compareHigh * WORD_RANGE + compareLow - lead;
     this.host.setInterrupt(Interrupt.Timer, due <= clock.ticks);
     if (due <= clock.ticks) this.alarm.cancel();
     else this.alarm.set(due * clock.stepsPerTick);

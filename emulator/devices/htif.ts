@@ -24,6 +24,10 @@ const INSISTENT_WRITES = 3;
  */
 class Htif implements Device<HtifState> {
   readonly name = "htif";
+  readonly registers = [
+    { name: "tohost", offset: 0 },
+    { name: "tohosth", offset: WORD },
+  ];
   private state = RESET;
 
   constructor(

@@ -10,12 +10,22 @@ export interface Stateful<State = unknown> {
   restore(state: State): void;
 }
 
+export interface NamedRegister {
+  readonly name: string;
+  readonly offset: number;
+}
+
+/** An interrupt wire from a device, which is told each time that its level may have changed. */
+export type InterruptLine = (raised: boolean) => void;
+
 /**
  * A block of memory-mapped registers. Sizes are 1, 2 or 4 and values unsigned; a capability access
  * arrives as two words, the lower first. An access that is refused must have no effect.
  */
 export interface Device<State = unknown> extends Stateful<State> {
   readonly name: string;
+  /** The words that a debugger shows. */
+  readonly registers?: readonly NamedRegister[];
   /** What a load would give, with no side effect. Undefined is an access fault. */
   peek(offset: number, size: number): number | undefined;
   /** A load by the guest. Only a device whose loads have side effects needs it. */

@@ -1,11 +1,21 @@
-import { readFileSync } from "node:fs";
-import { sailBoard } from "../../../emulator/boards/sail";
+import { PLATFORMS, buildBoard } from "../../../emulator/boards/build";
+import type { BoardDescription } from "../../../emulator/boards/description";
+import type { BoardParts } from "../../../emulator/boards/parts";
+import { EXECUTABLE_ROOT, setAddress } from "../../../emulator/capability";
 import { type EngineName, Machine } from "../../../emulator/machine";
-import { Elf } from "../../symbols/elf/elf";
+import { Peripherals } from "../../../emulator/peripherals";
+import { UserError } from "../../../support/errors";
+import { hex } from "../../../support/format";
+import { contains, overlaps } from "../../../support/range";
+import { RtosImage } from "../../rtos/image/image";
+import type { MemoryImport } from "../../rtos/image/types";
 import { Symbols } from "../../symbols/symbols";
+import { chooseBoard, formatRange } from "./choose-board";
+import { type Image, type Placement, readImage } from "./image";
 
 export interface LoadOptions {
   readonly program: string;
+  /** A built-in board's name or a board file, and then any mixins, with commas between. */
   readonly board?: string;
   readonly engine?: EngineName;
   readonly sentries?: "auto" | "current" | "legacy";
@@ -15,16 +25,57 @@ export interface LoadOptions {
 
 export interface Firmware {
   /** At reset, with the image in its memory. */
-  readonly machine: Machine;
+  readonly machine: Machine<BoardParts>;
+  readonly peripherals: Peripherals;
   readonly symbols: Symbols;
+  readonly board: BoardDescription;
   /** Sentences for the user, such as which board was chosen. */
   readonly notices: readonly string[];
 }
 
-export function loadFirmware({ program, engine }: LoadOptions): Firmware {
-  const elf = new Elf(readFileSync(program));
-  const machine = new Machine(sailBoard({ tohost: elf.symbols.value("tohost") }), { engine });
-  for (const segment of elf.segments) machine.load(segment.physicalAddress, segment.bytes);
-  machine.start(elf.entry);
-  return { machine, symbols: new Symbols(elf), notices: [] };
+export function loadFirmware(options: LoadOptions): Firmware {
+  return loadImage(readImage(options.program, options.cwd), options);
+}
+
+export function loadImage(image: Image, options: Omit<LoadOptions, "program">): Firmware {
+  const symbols = new Symbols(image.elf);
+  const imports = memoryImportsOf(RtosImage.read(symbols));
+  const { board, notice } = chooseBoard({ image, imports }, options.board, options.cwd);
+  const placement = image.place(board.memory[0].start);
+  const tohost = board.family === "sail" ? symbols.table.value("tohost") : undefined;
+  const legacyJumps = options.sentries === "legacy";
+  const machine = new Machine(buildBoard(board, { tohost, legacyJumps }), options);
+  reset(machine, board, placement, image.name);
+  const notices = [notice, missingDeviceNotice(machine, imports)].filter(
+    (text) => text !== undefined,
+  );
+  return { machine, peripherals: new Peripherals(machine, board.timerHz), symbols, board, notices };
+}
+
+function memoryImportsOf(rtos: RtosImage | undefined): MemoryImport[] {
+  return rtos?.modules.flatMap((module) => rtos.importsOf(module).memory) ?? [];
+}
+
+function reset(machine: Machine, board: BoardDescription, placed: Placement, name: string): void {
+  if (placed.entry % 2 !== 0 || !placed.chunks.some((chunk) => contains(chunk, placed.entry))) {
+    throw new UserError(
+      `${name} starts at ${hex(placed.entry, 8)}, where it has no code; check its linker script.`,
+    );
+  }
+  for (const { start, bytes } of placed.chunks) machine.load(start, bytes);
+  const { resetTrapVector } = PLATFORMS[board.family];
+  machine.writeSpecialRegister("mtcc", setAddress(EXECUTABLE_ROOT, resetTrapVector));
+  machine.start(placed.entry);
+}
+
+function missingDeviceNotice(
+  machine: Machine,
+  imports: readonly MemoryImport[],
+): string | undefined {
+  const present = [...machine.board.ram, ...machine.hardware.devices];
+  const missing = imports.find((wanted) => !present.some((range) => overlaps(range, wanted)));
+  if (!missing) return undefined;
+  const device =
+    missing.name === undefined ? "a device" : `the device ${JSON.stringify(missing.name)}`;
+  return `The firmware imports ${device} at ${formatRange(missing)}, which the board ${machine.board.name} lacks, so using it will fault; give the firmware's own board file as the board.`;
 }

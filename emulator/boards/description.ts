@@ -1,0 +1,123 @@
+import { UserError } from "../../support/errors";
+import type { AddressRange } from "../../support/range";
+import { ADDRESS_SPACE } from "../capability/encoding";
+
+/** Boards of one family have the same kinds of device, though perhaps not in the same places. */
+export type Family = "sail" | "safe" | "sonata-0.2" | "sonata";
+
+/** What a board file tells of the hardware. Devices go by the RTOS's names. */
+export interface BoardDescription {
+  readonly name: string;
+  readonly family: Family;
+  readonly isIbex: boolean;
+  readonly isSimulator: boolean;
+  readonly devices: ReadonlyMap<string, AddressRange>;
+  /** The memory that firmware is linked for, code first. The hardware may have more. */
+  readonly memory: readonly [AddressRange, ...AddressRange[]];
+  /** The address that the first revocation bit stands for. */
+  readonly revocableStart: number;
+  readonly timerHz: number;
+  /** How many counts of the timer make a tick of the RTOS. */
+  readonly countsPerTick: number | undefined;
+}
+
+/** The keys of a board file that bear on the hardware; the others are for the build. */
+// prettier-ignore
+export const HARDWARE_KEYS = new Set([
+  "devices", "instruction_memory", "data_memory", "heap", "revokable_memory_start",
+  "timer_hz", "tickrate_hz", "simulation", "defines", "driver_includes",
+]);
+
+const MOST_DEVICES = 1024;
+
+export type JsonObject = Readonly<Record<string, unknown>>;
+
+export function isJsonObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Reads the content of a board file, which is called `name` in errors too. */
+export function describeBoard(name: string, json: JsonObject): BoardDescription {
+  const fields = new Fields(name);
+  const devices = fields.devices(json.devices);
+  const code = fields.extent(json.instruction_memory, "instruction_memory");
+  const data = optional(json.data_memory, (value) => fields.extent(value, "data_memory"));
+  const revocable = optional(json.revokable_memory_start, (value) =>
+    fields.address(value, "revokable_memory_start"),
+  );
+  const timerHz = fields.rate(json.timer_hz, "timer_hz");
+  const drivers = [json.defines, json.driver_includes].flat().filter((x) => typeof x === "string");
+  return {
+    name,
+    family: familyOf(drivers, devices),
+    isIbex: drivers.some((driver) => /^IBEX|\bibex\/?$/.test(driver)),
+    isSimulator: json.simulation === true,
+    devices,
+    memory: [code, ...(data ? [data] : []), ...fields.heap(json.heap, data ?? code)],
+    revocableStart: revocable ?? (data ?? code).start,
+    timerHz,
+    countsPerTick: optional(json.tickrate_hz, (value) =>
+      Math.floor(timerHz / fields.rate(value, "tickrate_hz")),
+    ),
+  };
+}
+
+/** A board file names no device's kind, but it does name the drivers that are built for it. */
+function familyOf(drivers: readonly string[], devices: ReadonlyMap<string, unknown>): Family {
+  const uses = (pattern: RegExp) => drivers.some((driver) => pattern.test(driver));
+  if (uses(/^SUNBURST|^SONATA|\bsunburst\b/)) return devices.has("gpio") ? "sonata-0.2" : "sonata";
+  return uses(/^(IBEX|MICROSOFT_CHERIOT)_SAFE|\bmicrosoft_cheriot_safe\b/) ? "safe" : "sail";
+}
+
+function optional<T>(value: unknown, read: (value: unknown) => T): T | undefined {
+  return value === undefined ? undefined : read(value);
+}
+
+/** Checks values, and names the first that is wrong. */
+class Fields {
+  constructor(private readonly board: string) {}
+
+  devices(value: unknown): Map<string, AddressRange> {
+    if (!isJsonObject(value))
+      this.refuse("devices", "an object that gives each device's addresses");
+    const entries = Object.entries(value);
+    if (entries.length > MOST_DEVICES)
+      this.refuse("devices", `no more than ${MOST_DEVICES} devices`);
+    return new Map(entries.map(([name, extent]) => [name, this.extent(extent, `devices.${name}`)]));
+  }
+
+  extent(value: unknown, key: string): AddressRange {
+    if (!isJsonObject(value) || (value.end ?? value.length) === undefined) {
+      this.refuse(key, 'an object with "start", and "end" or "length"');
+    }
+    const start = this.address(value.start, `${key}.start`);
+    const length = optional(value.length, (length) => this.address(length, `${key}.length`));
+    const end = this.address(value.end ?? start + length!, `${key}.end`);
+    if (end < start) this.refuse(`${key}.end`, 'an address that is not below "start"');
+    if (length !== undefined && start + length !== end) {
+      this.refuse(`${key}.length`, '"end" less "start"');
+    }
+    return { start, end };
+  }
+
+  /** Without a start, the heap follows the firmware's data. */
+  heap(value: unknown, data: AddressRange): AddressRange[] {
+    if (value === undefined) return [];
+    return [this.extent(isJsonObject(value) ? { start: data.start, ...value } : value, "heap")];
+  }
+
+  address(value: unknown, key: string): number {
+    const isWhole = typeof value === "number" && Number.isInteger(value);
+    if (isWhole && value >= 0 && value <= ADDRESS_SPACE) return value;
+    this.refuse(key, "a 32-bit number without quotes, such as 0x80000000");
+  }
+
+  rate(value: unknown, key: string): number {
+    if (typeof value === "number" && value > 0 && Number.isFinite(value)) return value;
+    this.refuse(key, "a frequency in hertz");
+  }
+
+  private refuse(key: string, wanted: string): never {
+    throw new UserError(`In the board ${this.board}, ${JSON.stringify(key)} must be ${wanted}.`);
+  }
+}

@@ -1,0 +1,91 @@
+import { Gpio } from "../devices/gpio";
+import { Lcd } from "../devices/lcd";
+import { OpenTitanUart } from "../devices/opentitan-uart";
+import { Plic } from "../devices/plic";
+import { Revoker } from "../devices/revoker";
+import { RgbLeds } from "../devices/rgb-leds";
+import type { Transmitter } from "../devices/serial";
+import { ExitOnText } from "../devices/simulator-exit";
+import { Spi } from "../devices/spi";
+import type { DeviceHost } from "../platform/device";
+import { ibexRegisters } from "./ibex";
+import { mapDevices, places } from "./parts";
+import type { Platform } from "./platform";
+import * as sonata from "./sonata-common";
+
+const SOURCES = 182;
+const REVOKER_SOURCE = 72;
+/** Each cause of a UART is a source of its own. This is the first, for each UART. */
+const UART_SOURCES = { uart: 1, uart1: 9, uart2: 48, uart3: 56, uart4: 64 };
+const UART_CAUSES = 8;
+const FIFO_DEPTH = 64;
+
+const LcdPin = { Deselect: 1 << 0, Run: 1 << 1, Data: 1 << 2 } as const;
+const PANEL = {
+  leds: { first: 4, count: 8 },
+  switches: { first: 5, count: 8 },
+  joystick: { first: 0, count: 5 },
+};
+
+const UNLISTED = places(
+  ["pwm", 0x8000_1000, 0x1000],
+  ["uart1", 0x8010_1000, 0x34],
+  ["spi_headers", 0x8030_3000, 0x4000],
+  ["usbdev", 0x8040_0000, 0x1000],
+);
+
+function createUarts(host: DeviceHost, plic: Plic, toConsole: Transmitter): OpenTitanUart[] {
+  return Object.entries(UART_SOURCES).map(([name, first]) => {
+    const lines = Array.from({ length: UART_CAUSES }, (_, cause) => plic.line(first + cause));
+    return new OpenTitanUart(name, host, {
+      transmit: name === "uart" ? toConsole : sonata.looseWire(host, name),
+      interrupts: (causes) => lines.forEach((line, cause) => line((causes & (1 << cause)) !== 0)),
+      receiveDepth: FIFO_DEPTH,
+      causes: (1 << UART_CAUSES) - 1,
+    });
+  });
+}
+
+function createGpio(host: DeviceHost, lcd: Lcd): Gpio {
+  return new Gpio("gpio", host, {
+    layout: "sonata-0.2",
+    inputs: 0x1fff,
+    outputs: 0x3f_ffff,
+    onOutput: (pins) =>
+      lcd.drive({
+        selected: !(pins & LcdPin.Deselect),
+        data: (pins & LcdPin.Data) !== 0,
+        reset: !(pins & LcdPin.Run),
+      }),
+  });
+}
+
+/** lowRISC's Sonata before 1.0: one GPIO port also drives the chip selects. */
+export const SONATA_0_2: Platform = {
+  ...sonata.SONATA_CORE,
+  ram: [{ start: sonata.SRAM, end: 0x0014_0000 }],
+
+  attach(host, board, ram) {
+    const plic = new Plic(host, SOURCES, sonata.HIGHEST_PRIORITY);
+    const exit = new ExitOnText(host);
+    const lcd = new Lcd(host);
+    const uarts = createUarts(host, plic, exit.transmit);
+    const pins = createGpio(host, lcd);
+    const rgbLeds = new RgbLeds("rgbled", host);
+    const buses = [
+      sonata.missingChip(host, "spi0", "the flash"),
+      lcd.exchange,
+      sonata.missingChip(host, "spi2", "the Ethernet controller"),
+    ].map((exchange, index) => new Spi(`spi${index}`, host, { depth: FIFO_DEPTH, exchange }));
+    const interrupt = plic.line(REVOKER_SOURCE);
+    const revoker = new Revoker(host, { ram, interrupt, interruptsLate: false });
+    const models = [...uarts, ...buses, pins, rgbLeds, plic, revoker, sonata.sonataTimer(host)];
+    const core = ibexRegisters(host, ram);
+    return {
+      ...core,
+      parts: [...core.parts, exit, lcd],
+      devices: mapDevices(host, new Map([...UNLISTED, ...board.devices]), models),
+      ...{ console: uarts[0]!, panel: { pins, ...PANEL }, rgbLeds, lcd },
+    };
+  },
+};

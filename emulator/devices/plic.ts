@@ -1,0 +1,113 @@
+import { Interrupt } from "../capability/causes";
+import type { DeviceHost, InterruptLine } from "../platform/device";
+import { type Register, RegisterBlock, WORD } from "./register-block";
+
+const Offset = { pending: 0x1000, enable: 0x2000, threshold: 0x200000, claim: 0x200004 } as const;
+const SOURCES_PER_WORD = 32;
+
+/** Sets of sources have a bit for each. */
+interface PlicState {
+  raised: bigint;
+  pending: bigint;
+  /** From the moment that a source is pending until it is completed, it cannot ask again. */
+  busy: bigint;
+  enabled: bigint;
+  priorities: readonly number[];
+  threshold: number;
+}
+
+const bit = (source: number) => 1n << BigInt(source);
+const NONE = { raised: 0n, pending: 0n, busy: 0n, enabled: 0n };
+
+/** The platform-level interrupt controller, with one context. There is no source 0. */
+export class Plic extends RegisterBlock<PlicState> {
+  readonly registers: Register[];
+
+  constructor(
+    host: DeviceHost,
+    private readonly sources: number,
+    private readonly highestPriority: number,
+  ) {
+    super("plic", host, { ...NONE, priorities: Array<number>(sources).fill(0), threshold: 0 });
+    const words = Array.from({ length: Math.ceil(sources / SOURCES_PER_WORD) }, (_, word) => word);
+    this.registers = [
+      ...words.map((word) => this.wordOf("pending", Offset.pending, word)),
+      ...words.map((word) => this.enableRegister(word)),
+      this.stored("threshold", Offset.threshold, highestPriority),
+      {
+        name: "claim",
+        offset: Offset.claim,
+        read: () => this.mostUrgent(),
+        take: () => void (this.state.pending &= ~bit(this.mostUrgent())),
+        write: (source) => this.complete(source),
+      },
+      ...this.state.priorities.map((_, source) => this.priorityRegister(source)),
+    ];
+  }
+
+  /** A wire to a source. With no source, it leads nowhere. */
+  line(source: number | undefined): InterruptLine {
+    if (!source || source >= this.sources) return () => undefined;
+    const mask = bit(source);
+    return (raised) => {
+      if (raised === ((this.state.raised & mask) !== 0n)) return;
+      this.state.raised ^= mask;
+      this.update();
+    };
+  }
+
+  protected override update(): void {
+    const { state } = this;
+    state.pending |= state.raised & ~state.busy;
+    state.busy |= state.raised;
+    const source = this.mostUrgent();
+    const urgent = source !== 0 && state.priorities[source]! > state.threshold;
+    this.host.setInterrupt(Interrupt.External, urgent);
+  }
+
+  /** Of equally urgent sources the lowest wins. A priority of 0 never does. */
+  private mostUrgent(): number {
+    const { pending, enabled, priorities } = this.state;
+    let [best, bestPriority] = [0, 0];
+    for (let rest = pending & enabled, source = 0; rest !== 0n; rest >>= 1n, source++) {
+      if (rest & 1n && priorities[source]! > bestPriority) {
+        [best, bestPriority] = [source, priorities[source]!];
+      }
+    }
+    return best;
+  }
+
+  private complete(source: number): void {
+    if (source < this.sources) this.state.busy &= ~bit(source) | this.state.pending;
+  }
+
+  private wordOf(set: "pending" | "enabled", start: number, word: number): Register {
+    const shift = BigInt(word * SOURCES_PER_WORD);
+    return {
+      name: `${set}[${word}]`,
+      offset: start + word * WORD,
+      read: () => Number(BigInt.asUintN(SOURCES_PER_WORD, this.state[set] >> shift)),
+    };
+  }
+
+  private enableRegister(word: number): Register {
+    const place = (bits: number) => BigInt(bits >>> 0) << BigInt(word * SOURCES_PER_WORD);
+    return {
+      ...this.wordOf("enabled", Offset.enable, word),
+      write: (value, lanes) => {
+        this.state.enabled = (this.state.enabled & ~place(lanes)) | place(value);
+      },
+    };
+  }
+
+  private priorityRegister(source: number): Register {
+    return {
+      name: `priority[${source}]`,
+      offset: source * WORD,
+      read: () => this.state.priorities[source]!,
+      write: (value) => {
+        this.state.priorities = this.state.priorities.with(source, value & this.highestPriority);
+      },
+    };
+  }
+}

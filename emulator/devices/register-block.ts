@@ -1,0 +1,92 @@
+import type { Device, DeviceHost, NamedRegister } from "../platform/device";
+
+export const WORD = 4;
+
+/** A word of a device. Without `read` it reads as zero, and without `write` it ignores stores. */
+export interface Register extends NamedRegister {
+  /** Must have no side effect. */
+  read?(): number;
+  /** What a load by the guest does besides giving the value. */
+  take?(): void;
+  /** `lanes` has the bits that the store covers; the other bits of `value` are zero. */
+  write?(value: number, lanes: number): void;
+}
+
+type NumberKeys<State> = { [K in keyof State]: State[K] extends number ? K : never }[keyof State];
+
+const lanesOf = (size: number) => 2 ** (8 * size) - 1;
+const shiftOf = (offset: number) => 8 * (offset % WORD);
+
+/** A device that is a table of registers. The fields of its state are replaced, never changed. */
+export abstract class RegisterBlock<State extends object> implements Device<State> {
+  abstract readonly registers: readonly Register[];
+  private byOffset: Map<number, Register> | undefined;
+
+  constructor(
+    readonly name: string,
+    protected readonly host: DeviceHost,
+    protected state: State,
+  ) {}
+
+  peek(offset: number, size: number): number {
+    const word = this.registerAt(offset)?.read?.() ?? 0;
+    return ((word >>> shiftOf(offset)) & lanesOf(size)) >>> 0;
+  }
+
+  read(offset: number, size: number): number {
+    const value = this.peek(offset, size);
+    const register = this.touch(offset);
+    if (register?.take) {
+      register.take();
+      this.update();
+    }
+    return value;
+  }
+
+  write(offset: number, size: number, value: number): boolean {
+    const shift = shiftOf(offset);
+    this.touch(offset)?.write?.((value << shift) >>> 0, lanesOf(size) << shift);
+    this.update();
+    return true;
+  }
+
+  save(): State {
+    return { ...this.state };
+  }
+
+  restore(state: State): void {
+    this.state = { ...state };
+  }
+
+  /** Called after each access that can have changed the state, to drive the device's outputs. */
+  protected update(): void {}
+
+  /** A register that keeps the `writable` bits of what is stored in a field of the state. */
+  protected stored(field: NumberKeys<State> & string, offset: number, writable = -1): Register {
+    const fields = () => this.state as Record<typeof field, number>;
+    return {
+      name: field,
+      offset,
+      read: () => fields()[field],
+      write: (value, lanes) => {
+        fields()[field] = (((fields()[field] & ~lanes) | value) & writable) >>> 0;
+      },
+    };
+  }
+
+  private registerAt(offset: number): Register | undefined {
+    this.byOffset ??= new Map(this.registers.map((register) => [register.offset, register]));
+    return this.byOffset.get(offset - (offset % WORD));
+  }
+
+  private touch(offset: number): Register | undefined {
+    const register = this.registerAt(offset);
+    // One text for all offsets, so that a sweep over the block gives one warning.
+    if (!register) {
+      this.host.warn(
+        `The firmware uses a register of "${this.name}" that is not modelled: it reads as zero and ignores writes.`,
+      );
+    }
+    return register;
+  }
+}

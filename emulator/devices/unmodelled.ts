@@ -1,0 +1,30 @@
+import type { Device, DeviceHost } from "../platform/device";
+
+/** Stands where the board has a device that we lack, and says so when it is first used. */
+export class Unmodelled implements Device<undefined> {
+  private readonly warning: string;
+
+  constructor(
+    readonly name: string,
+    private readonly host: DeviceHost,
+  ) {
+    this.warning = `The device "${name}" is not modelled: it reads as zero and ignores writes, so firmware that waits for it waits for ever.`;
+  }
+
+  /** What its registers would hold is unknown, and the debugger must not show a zero. */
+  peek(): undefined {}
+
+  read(): number {
+    this.host.warn(this.warning);
+    return 0;
+  }
+
+  write(): boolean {
+    this.host.warn(this.warning);
+    return true;
+  }
+
+  save(): undefined {}
+
+  restore(): void {}
+}

@@ -1,0 +1,151 @@
+import { UserError } from "../support/errors";
+import { list } from "../support/format";
+import type { AddressRange } from "../support/range";
+import type { BoardParts, PinGroup } from "./boards/parts";
+import { WORD } from "./devices/register-block";
+import type { Machine } from "./machine";
+
+/** In the order of their pins, as the RTOS's driver has them. */
+export const JOYSTICK_DIRECTIONS = ["left", "up", "pressed", "down", "right"] as const;
+export type JoystickDirection = (typeof JOYSTICK_DIRECTIONS)[number];
+
+export interface Inputs {
+  readonly switches?: readonly boolean[];
+  /** The directions that are held. */
+  readonly joystick?: readonly JoystickDirection[];
+}
+
+/** What can be seen of the board. A part that it lacks is absent. */
+export interface Appearance {
+  name: string;
+  leds?: boolean[];
+  rgbLeds?: number[];
+  switches?: boolean[];
+  joystick?: JoystickDirection[];
+  lcd?: { width: number; height: number; version: number };
+}
+
+export interface DeviceView extends AddressRange {
+  readonly name: string;
+  /** Undefined for a device that is not modelled. A register that cannot be read has no value. */
+  readonly registers?: readonly { name: string; address: number; value: number | undefined }[];
+}
+
+/** More than this much unread input is refused, so that it cannot fill memory. */
+const MOST_UNREAD = 2 ** 20;
+
+/** The board as the outside world meets it. Every change goes through the machine's input log. */
+export class Peripherals {
+  private readonly parts: BoardParts;
+
+  constructor(
+    private readonly machine: Machine<BoardParts>,
+    private readonly timerHz: number,
+  ) {
+    this.parts = machine.hardware;
+  }
+
+  /** Virtual time, as the firmware reckons it. */
+  get seconds(): number {
+    const { cycles, stepsPerTick } = this.machine.clock;
+    return cycles / stepsPerTick / this.timerHz;
+  }
+
+  get unreadInput(): number {
+    return this.parts.console.unread;
+  }
+
+  /** Whether a byte sent to the UART could end a wait for an interrupt. */
+  get wakesOnInput(): boolean {
+    return this.parts.console.interruptsOnInput;
+  }
+
+  get appearance(): Appearance {
+    const { panel, rgbLeds, lcd } = this.parts;
+    const held = panel?.joystick && levelsOf(panel.pins.inputs, panel.joystick);
+    return {
+      name: this.machine.board.name,
+      ...(panel && {
+        leds: levelsOf(panel.pins.outputs, panel.leds),
+        switches: levelsOf(panel.pins.inputs, panel.switches),
+      }),
+      ...(held && { joystick: JOYSTICK_DIRECTIONS.filter((_, pin) => held[pin]) }),
+      ...(rgbLeds && { rgbLeds: [...rgbLeds.colours] }),
+      ...(lcd && { lcd: { width: lcd.width, height: lcd.height, version: lcd.version } }),
+    };
+  }
+
+  /** In order of address, and read without side effects. */
+  get devices(): DeviceView[] {
+    return this.parts.devices
+      .map(({ start, end, device }) => ({
+        name: device.name,
+        start,
+        end,
+        registers: device.registers?.map(({ name, offset }) => ({
+          name,
+          address: start + offset,
+          value: device.peek(offset, WORD),
+        })),
+      }))
+      .sort((a, b) => a.start - b.start);
+  }
+
+  picture(): { width: number; height: number; rgba: Uint8Array } {
+    const lcd = this.parts.lcd ?? this.lacks("LCD");
+    return { width: lcd.width, height: lcd.height, rgba: lcd.picture() };
+  }
+
+  sendToUart(bytes: Uint8Array): void {
+    if (this.unreadInput + bytes.length > MOST_UNREAD) {
+      throw new UserError(
+        "The UART holds at most 1 MiB of unread input; let the firmware read it.",
+      );
+    }
+    const copy = Uint8Array.from(bytes);
+    this.machine.input(() => this.parts.console.receive(copy));
+  }
+
+  /** An input that is not mentioned stays as it is. */
+  setInputs({ switches, joystick }: Inputs): void {
+    const { pins, ...groups } = this.parts.panel ?? this.lacks("switches or joystick");
+    let levels = pins.inputs;
+    if (switches !== undefined) {
+      levels = withLevels(levels, groups.switches, checkSwitches(switches, groups.switches));
+    }
+    if (joystick !== undefined) {
+      levels = withLevels(levels, groups.joystick ?? this.lacks("joystick"), heldPins(joystick));
+    }
+    this.machine.input(() => (pins.inputs = levels));
+  }
+
+  private lacks(part: string): never {
+    throw new UserError(`The board ${this.machine.board.name} has no ${part}.`);
+  }
+}
+
+function levelsOf(pins: number, { first, count }: PinGroup): boolean[] {
+  return Array.from({ length: count }, (_, index) => ((pins >> (first + index)) & 1) !== 0);
+}
+
+function withLevels(pins: number, { first }: PinGroup, levels: readonly boolean[]): number {
+  return levels.reduce(
+    (bits, high, index) => (bits & ~(1 << (first + index))) | (Number(high) << (first + index)),
+    pins,
+  );
+}
+
+function checkSwitches(switches: unknown, { count }: PinGroup): boolean[] {
+  const isList = Array.isArray(switches) && switches.length <= count;
+  if (isList && switches.every((level) => typeof level === "boolean")) return switches;
+  throw new UserError(`"switches" must be a list of at most ${count} values, each true or false.`);
+}
+
+function heldPins(held: unknown): boolean[] {
+  const known: readonly unknown[] = JOYSTICK_DIRECTIONS;
+  if (Array.isArray(held) && held.every((direction) => known.includes(direction))) {
+    return known.map((direction) => held.includes(direction));
+  }
+  const choices = JOYSTICK_DIRECTIONS.map((direction) => `"${direction}"`);
+  throw new UserError(`"joystick" must be a list of directions from ${list(choices)}.`);
+}
