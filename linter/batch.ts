@@ -1,0 +1,41 @@
+import path from "node:path";
+import { UserError } from "../support/errors";
+import { Linter, type Problem } from "./linter";
+import { sourcesAt } from "./project/discovery";
+import { readText } from "./project/files";
+import { Projects } from "./project/project";
+
+export interface Outcome {
+  readonly fileCount: number;
+  readonly problems: readonly Problem[];
+  /** One sentence for each file that could not be linted. */
+  readonly refusals: readonly string[];
+}
+
+/** Lints files and folders. Each file is named in the way in which its path was given. */
+export async function lintPaths(
+  paths: readonly string[],
+  configurationFile?: string,
+): Promise<Outcome> {
+  const projects = new Projects(configurationFile && path.resolve(configurationFile));
+  const names = new Map<string, string>();
+  for (const given of paths) {
+    for (const file of sourcesAt(given)) {
+      if (projects.configurationFor(file)?.excludes(file)) continue;
+      names.set(file, path.join(given, path.relative(given, file)));
+    }
+  }
+  const linter = await Linter.create();
+  const refusals: string[] = [];
+  const problems = [...names].flatMap(([file, name]) => {
+    try {
+      const found = linter.lint(file, readText(file), projects.settingsFor(file));
+      return found.map((problem) => ({ ...problem, file: name }));
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      refusals.push(`${name}: ${error.message}`);
+      return [];
+    }
+  });
+  return { fileCount: names.size - refusals.length, problems, refusals };
+}

@@ -1,0 +1,209 @@
+import { remember } from "../../support/collections";
+import type { Scope } from "../semantics/scope";
+import { type Type, VOID } from "../semantics/types";
+import type { SyntaxNode } from "../syntax/node";
+import { call, convert } from "./builders";
+import { adopt, type Expression } from "./expression";
+import { GraphBuilder, newStep, type Step } from "./graph";
+import { lower } from "./lower";
+
+/** What statements hold that is not control flow. */
+export interface Declarer {
+  /** Declares the names in a node, and returns what is evaluated to initialise them. */
+  declare(node: SyntaxNode, scope: Scope): Expression[];
+  nested(body: SyntaxNode, scope: Scope): void;
+}
+
+interface Targets {
+  readonly break?: Step;
+  readonly continue?: Step;
+  readonly switch?: { readonly from: Step[]; hasDefault: boolean };
+}
+
+const DECLARATIONS =
+  /^(?:declaration|function_definition|type_definition|alias_declaration)$|_specifier$/;
+
+/** Turns the statements of one function into its control-flow graph. */
+export class StatementLowering {
+  readonly graph = new GraphBuilder((expression) => {
+    if (expression.kind === "other" && expression.body) {
+      this.declarer.nested(expression.body, this.scope);
+    }
+  });
+  private readonly labels = new Map<string, Step>();
+  private targets: Targets = {};
+
+  constructor(
+    private scope: Scope,
+    private readonly returns: Type,
+    private readonly declarer: Declarer,
+  ) {}
+
+  statement(node: SyntaxNode | undefined): void {
+    if (!node) return;
+    const { graph } = this;
+    switch (node.type) {
+      case "compound_statement":
+        return this.within({}, () => this.sequence(node.children));
+      case "if_statement":
+        return this.within({}, () => this.ifStatement(node));
+      case "while_statement":
+      case "do_statement":
+      case "for_statement":
+      case "for_range_loop":
+        return this.loop(node);
+      case "switch_statement":
+        return this.switchStatement(node);
+      case "case_statement":
+        return this.caseStatement(node);
+      case "break_statement":
+        return graph.jump(this.targets.break);
+      case "continue_statement":
+        return graph.jump(this.targets.continue);
+      case "goto_statement":
+        return graph.jump(this.label(node));
+      case "labeled_statement":
+        graph.enter(this.label(node));
+        return this.sequence(node.children.slice(1));
+      case "return_statement":
+        return this.returnStatement(node);
+      case "throw_statement":
+        return graph.jump(undefined);
+      case "static_assert_declaration":
+        return graph.evaluate(
+          call(node, "__static_assert", [this.lower(node.get("condition"))], VOID),
+        );
+      case "ERROR":
+        return this.fragments(node);
+      default:
+        return this.simpleStatement(node);
+    }
+  }
+
+  /** The block of a statement expression, whose last statement is its value. */
+  valuedBlock(block: SyntaxNode, value: SyntaxNode): void {
+    this.sequence(block.children.slice(0, -1));
+    this.evaluateUsed(this.lower(value));
+  }
+
+  /** Control that falls off the end leaves at the closing brace. */
+  finish({ end }: SyntaxNode): void {
+    this.graph.jump(newStep({ kind: "exit", span: { start: end - 1, end } }));
+  }
+
+  private simpleStatement(node: SyntaxNode): void {
+    if (DECLARATIONS.test(node.type)) {
+      for (const value of this.declarer.declare(node, this.scope)) this.graph.evaluate(value);
+    } else if (node.type.endsWith("_expression")) {
+      this.graph.evaluate(this.lower(node));
+    } else if (node.type === "expression_statement" && node.ofType("ERROR")) {
+      this.fragments(node);
+    } else if (/_(?:statement|clause)$/.test(node.type)) {
+      this.sequence(node.children);
+    }
+  }
+
+  /** In half-typed code we cannot tell whether a value is used, so we take it to be. */
+  private fragments(node: SyntaxNode): void {
+    for (const child of node.children) {
+      if (!child.type.endsWith("_expression")) this.statement(child);
+      else this.evaluateUsed(this.lower(child));
+    }
+  }
+
+  private evaluateUsed(expression: Expression): void {
+    expression.isUsed = true;
+    this.graph.evaluate(expression);
+  }
+
+  private sequence(nodes: readonly SyntaxNode[]): void {
+    for (const node of nodes) this.statement(node);
+  }
+
+  private lower(node: SyntaxNode | undefined): Expression {
+    return lower(node, this.scope);
+  }
+
+  private within(targets: Targets, lowerInside: () => void): void {
+    const [scope, outer] = [this.scope, this.targets];
+    this.scope = scope.child();
+    this.targets = { ...outer, ...targets };
+    lowerInside();
+    [this.scope, this.targets] = [scope, outer];
+  }
+
+  private label(node: SyntaxNode): Step {
+    return remember(this.labels, node.get("label")?.text ?? "", newStep);
+  }
+
+  /** C++ lets a condition start with a statement, or be a declaration. */
+  private condition(statement: SyntaxNode): Expression {
+    const clause = statement.get("condition");
+    if (clause?.type !== "condition_clause") return this.lower(clause);
+    this.statement(clause.get("initializer"));
+    const value = clause.get("value");
+    if (value?.type !== "declaration") return this.lower(value);
+    return this.declarer.declare(value, this.scope)[0] ?? this.lower(undefined);
+  }
+
+  private ifStatement(node: SyntaxNode): void {
+    this.graph.choose(
+      this.condition(node),
+      () => this.statement(node.get("consequence")),
+      () => this.statement(node.get("alternative")),
+    );
+  }
+
+  private loop(node: SyntaxNode): void {
+    const { graph } = this;
+    const [top, again, after] = [newStep(), newStep(), newStep()];
+    const test = () => {
+      if (node.type === "for_statement" && !node.get("condition")) return;
+      const onwards = graph.swap(graph.branch(this.condition(node)));
+      graph.jump(after);
+      graph.swap(onwards);
+    };
+    this.within({ break: after, continue: again }, () => {
+      this.statement(node.get("initializer"));
+      graph.enter(top);
+      if (node.type !== "do_statement") test();
+      if (node.type === "for_range_loop") {
+        for (const value of this.declarer.declare(node, this.scope)) graph.evaluate(value);
+      }
+      this.statement(node.get("body"));
+      graph.enter(again);
+      this.statement(node.get("update"));
+      if (node.type === "do_statement") test();
+      graph.jump(top);
+      graph.enter(after);
+    });
+  }
+
+  private switchStatement(node: SyntaxNode): void {
+    const { graph } = this;
+    const after = newStep();
+    const dispatch = { from: [] as Step[], hasDefault: false };
+    this.within({ break: after, switch: dispatch }, () => {
+      this.evaluateUsed(this.condition(node));
+      dispatch.from = graph.swap([]);
+      this.statement(node.get("body"));
+      if (!dispatch.hasDefault) graph.frontier.push(...dispatch.from);
+      graph.enter(after);
+    });
+  }
+
+  private caseStatement(node: SyntaxNode): void {
+    const dispatch = this.targets.switch;
+    if (dispatch) {
+      dispatch.hasDefault ||= !node.get("value");
+      this.graph.frontier.push(...dispatch.from);
+    }
+    this.sequence(node.children.filter((child) => child.role !== "value"));
+  }
+
+  private returnStatement(node: SyntaxNode): void {
+    const operands = node.children.map((value) => convert(this.lower(value), this.returns));
+    this.graph.evaluate(adopt({ kind: "return", span: node, type: this.returns, operands }));
+    this.graph.jump(newStep({ kind: "exit", span: node }));
+  }
+}

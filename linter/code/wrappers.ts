@@ -1,0 +1,116 @@
+// `CHERI::Capability`, smart pointers and `std::array`, reduced to pointers and intrinsics.
+import { describedType } from "../semantics/declarators";
+import { intrinsicNamed } from "../semantics/intrinsics";
+import type { Scope } from "../semantics/scope";
+import { decay, pointerTo, SIZE, type Type, UNKNOWN } from "../semantics/types";
+import type { SyntaxNode } from "../syntax/node";
+import * as build from "./builders";
+import type { Expression } from "./expression";
+import { lower, lowerObject } from "./lower";
+
+const QUERIES = new Map([
+  ["address", "address_get"],
+  ["base", "base_get"],
+  ["top", "top_get"],
+  ["length", "length_get"],
+  ["bounds", "length_get"],
+  ["type", "type_get"],
+  ["is_valid", "tag_get"],
+  ["is_sealed", "sealed_get"],
+]);
+
+const INEXACT_SETTERS = new Map([
+  ["set_inexact", "bounds_set"],
+  ["set_inexact_at_most", "bounds_set_round_down"],
+]);
+
+const PROPERTY_SETTERS = new Map([
+  ["bounds", "bounds_set_exact"],
+  ["address", "address_set"],
+  ["address+", "address_increment"],
+  ["address-", "address_increment"],
+  ["permissions&", "permissions_and"],
+]);
+
+export function methodName(access: SyntaxNode): string {
+  return access.get("field")?.text.replace(/^template | <[^]*/g, "") ?? "";
+}
+
+function intrinsic(node: SyntaxNode, operation: string, values: Expression[], type?: Type) {
+  const name = `cheri_${operation}`;
+  return build.call(node, name, values, type ?? intrinsicNamed(name)?.returns ?? values[0]!.type);
+}
+
+/** The capability and the property's name in `capability.bounds()`. */
+function propertyOf(node: SyntaxNode | undefined, scope: Scope): [Expression, string] | undefined {
+  const access = node?.type === "call_expression" ? node.get("function") : undefined;
+  if (access?.type !== "field_expression") return undefined;
+  const name = methodName(access);
+  if (!/^(?:bounds|address|permissions)$/.test(name)) return undefined;
+  const object = lowerObject(access, scope);
+  return object.type.kind === "pointer" ? [object, name] : undefined;
+}
+
+/** `capability.bounds() = length` and its kin. */
+export function assignProperty(
+  node: SyntaxNode,
+  operator: string,
+  scope: Scope,
+): Expression | undefined {
+  const [object, property = ""] = propertyOf(node.get("left"), scope) ?? [];
+  const operation = PROPERTY_SETTERS.get(property + operator);
+  if (!object || !operation) return undefined;
+  const right = lower(node.get("right"), scope);
+  const value = operator === "-" ? build.unary(right.span, "-", right) : right;
+  return build.update(node, object, intrinsic(node, operation, [object, value]));
+}
+
+/** `capability.bounds().set_inexact(length)`. */
+export function setBoundsInexactly(
+  node: SyntaxNode,
+  access: SyntaxNode,
+  scope: Scope,
+): Expression | undefined {
+  const operation = INEXACT_SETTERS.get(methodName(access));
+  const object = operation && propertyOf(access.get("argument"), scope)?.[0];
+  if (!object) return undefined;
+  const length = lower(node.get("arguments")?.children[0], scope);
+  return build.update(node, object, intrinsic(node, operation, [object, length]));
+}
+
+export function callWrapperMethod(
+  node: SyntaxNode,
+  object: Expression,
+  values: Expression[],
+  scope: Scope,
+): Expression | undefined {
+  const access = node.get("function")!;
+  const name = methodName(access);
+  const { type } = object;
+  if (type.kind === "array") {
+    if (name === "data" || name === "begin") return build.cast(node, decay(type), object);
+    const isCounted = name === "size" && type.length !== undefined;
+    return isCounted ? build.literal(node, SIZE, BigInt(type.length)) : undefined;
+  }
+  if (type.kind !== "pointer") return undefined;
+  const query = QUERIES.get(name);
+  if (query) return intrinsic(node, query, [object]);
+  switch (name) {
+    case "get":
+      return build.cast(node, { ...type, isWrapper: false, name: undefined }, object);
+    case "cast": {
+      const method = access.get("field")?.ofType("template_method") ?? access.get("field");
+      const target = describedType(method?.get("arguments")?.children[0], scope);
+      return build.cast(node, { ...type, target, name: undefined }, object);
+    }
+    case "seal":
+    case "unseal": {
+      const result = { ...pointerTo(type.target), isWrapper: true, isSealed: name === "seal" };
+      return intrinsic(node, name, [object, ...values], result);
+    }
+    case "permissions":
+      return intrinsic(node, "permissions_get", [object], UNKNOWN);
+    default:
+      return undefined;
+  }
+}

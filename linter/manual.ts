@@ -1,0 +1,10 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+
+/** The manual ships in the package, whose root is one folder up from both the bundle and this file. */
+const MANUAL = path.join(__dirname, "../docs/linter.md");
+
+export function ruleDocumentation(rule: string): string | undefined {
+  return existsSync(MANUAL) ? `${pathToFileURL(MANUAL).href}#${rule}` : undefined;
+}

@@ -1,0 +1,93 @@
+import type { Token } from "./tokens";
+
+const LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<=>", "<< >>", "+ -", "* / %"];
+
+/** How tightly each binary operator binds, from 1. */
+export const PRECEDENCE: ReadonlyMap<string, number> = new Map(
+  LEVELS.flatMap((level, index) => level.split(" ").map((operator) => [operator, index + 1])),
+);
+
+const WIDEST = 128;
+const isShiftCount = (count: bigint) => count >= 0n && count < WIDEST;
+
+const BINARY: Record<string, (a: bigint, b: bigint) => bigint | boolean | undefined> = {
+  "+": (a, b) => a + b,
+  "-": (a, b) => a - b,
+  "*": (a, b) => a * b,
+  "/": (a, b) => (b ? a / b : undefined),
+  "%": (a, b) => (b ? a % b : undefined),
+  "<<": (a, b) => (isShiftCount(b) ? a << b : undefined),
+  ">>": (a, b) => (isShiftCount(b) ? a >> b : undefined),
+  "&": (a, b) => a & b,
+  "|": (a, b) => a | b,
+  "^": (a, b) => a ^ b,
+  "==": (a, b) => a === b,
+  "!=": (a, b) => a !== b,
+  "<": (a, b) => a < b,
+  ">": (a, b) => a > b,
+  "<=": (a, b) => a <= b,
+  ">=": (a, b) => a >= b,
+  "&&": (a, b) => !!a && !!b,
+  "||": (a, b) => !!a || !!b,
+};
+
+export function foldBinary(operator: string, a?: bigint, b?: bigint): bigint | undefined {
+  const result = a === undefined || b === undefined ? undefined : BINARY[operator]?.(a, b);
+  return result === undefined ? undefined : BigInt.asIntN(WIDEST, BigInt(result));
+}
+
+export function foldUnary(operator: string, value?: bigint): bigint | undefined {
+  if (value === undefined) return undefined;
+  return { "-": -value, "+": value, "~": ~value, "!": BigInt(!value) }[operator];
+}
+
+/** The value of an integer literal, or of a character literal of one plain character. */
+export function literalValue(text: string): bigint | undefined {
+  if (/^'[^\\]'$/.test(text)) return BigInt(text.charCodeAt(1));
+  if (text === "'\\0'") return 0n;
+  const digits = /^(0x[\da-f]{1,32}|0b[01]{1,128}|0[0-7]{0,43}|[1-9]\d{0,38})[ulz]*$/i.exec(
+    text.replace(/(?<=\w)'/g, ""),
+  )?.[1];
+  return digits === undefined ? undefined : BigInt(digits.replace(/^0(?=\d)/, "0o"));
+}
+
+/** Evaluates an expression as `#if` does. `valueOfWord` gives what a name stands for. */
+export function evaluateTokens(
+  tokens: readonly Token[],
+  valueOfWord: (word: string) => bigint | undefined,
+): bigint | undefined {
+  let position = 0;
+  const accept = (text: string) => tokens[position]?.text === text && ++position > 0;
+
+  function operand(): bigint | undefined {
+    const token = tokens[position++];
+    if (!token) return undefined;
+    if (token.isWord) return valueOfWord(token.text);
+    if ("-+~!".includes(token.text)) return foldUnary(token.text, operand());
+    if (token.text !== "(") return literalValue(token.text);
+    const value = conditional();
+    return accept(")") ? value : undefined;
+  }
+
+  function binary(weakest: number): bigint | undefined {
+    let left = operand();
+    for (;;) {
+      const operator = tokens[position]?.text ?? "";
+      const precedence = PRECEDENCE.get(operator) ?? 0;
+      if (precedence < weakest) return left;
+      position++;
+      left = foldBinary(operator, left, binary(precedence + 1));
+    }
+  }
+
+  function conditional(): bigint | undefined {
+    const condition = binary(1);
+    if (!accept("?")) return condition;
+    const consequence = conditional();
+    const alternative = accept(":") ? conditional() : undefined;
+    return condition ? consequence : alternative;
+  }
+
+  const value = conditional();
+  return position === tokens.length ? value : undefined;
+}

@@ -1,0 +1,58 @@
+import { readdirSync } from "node:fs";
+import path from "node:path";
+import { UserError } from "../../support/errors";
+import type { Language, Source } from "../preprocessor/source";
+import { statusOf } from "./files";
+
+const SOURCE_FILE = /\.(?:[ch]|cc|hh|[ch]pp|[ch]xx|[ch]\+\+)$/i;
+const SKIPPED_FOLDER = /^(?:\..*|build|node_modules)$/;
+
+/** The C and C++ files at a path that the user gave, as absolute paths. */
+export function sourcesAt(given: string): string[] {
+  const status = statusOf(given);
+  if (!status) throw new UserError(`${given} does not exist; check the path.`);
+  if (!status.isDirectory() && !SOURCE_FILE.test(given)) {
+    throw new UserError(
+      `${given} is not a C or C++ source; give a .c, .cc, .cpp, .h or .hh file, or a folder.`,
+    );
+  }
+  const files = status.isDirectory() ? sourcesIn(path.resolve(given)) : [path.resolve(given)];
+  if (files.length > 0) return files;
+  throw new UserError(`${given} holds no C or C++ sources; check the path.`);
+}
+
+/** Links to folders are not followed, so a loop of them does no harm. */
+function sourcesIn(folder: string): string[] {
+  return entriesOf(folder).flatMap((entry) => {
+    const file = path.join(folder, entry.name);
+    if (entry.isDirectory()) return SKIPPED_FOLDER.test(entry.name) ? [] : sourcesIn(file);
+    return SOURCE_FILE.test(entry.name) && statusOf(file)?.isFile() ? [file] : [];
+  });
+}
+
+function entriesOf(folder: string) {
+  try {
+    return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+  } catch {
+    throw new UserError(`${folder} cannot be read; check its permissions.`);
+  }
+}
+
+const CPP_WORDS = /^(?:namespace|template|constexpr|using|public|private|::|\w+_cast)$/;
+
+/** A `.h` file is C++ if it looks it. */
+export function languageOf({ path: file, groups }: Source): Language {
+  if (!file.endsWith(".h")) return file.endsWith(".c") ? "c" : "cpp";
+  return groups.some(({ tokens }) => tokens.some(({ text }) => CPP_WORDS.test(text))) ? "cpp" : "c";
+}
+
+const CHERI_WORDS =
+  /^(?:__cheri|__builtin_cheri|cheri_|cheriot|__CHERI|CHERI|MMIO_CAPABILITY|ptraddr_t$|__capability$|__sealed_capability$|heap_claim)/;
+
+export function mentionsCheri({ groups }: Source): boolean {
+  const includesCheri = (text: string, isDirective: boolean) =>
+    isDirective && /^"?cheri/.test(text);
+  return groups.some(({ tokens, isDirective }) =>
+    tokens.some(({ text }) => CHERI_WORDS.test(text) || includesCheri(text, isDirective)),
+  );
+}

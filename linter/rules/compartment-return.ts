@@ -1,0 +1,34 @@
+import { isDiscarded } from "../code/expression";
+import { crossesCompartments } from "../semantics/types";
+import type { Rule } from "./rule";
+
+export const compartmentReturn: Rule = {
+  name: "compartment-return",
+  severity: "hint",
+  summary: "The failure of a compartment call would go unseen.",
+  *check(context) {
+    const seen = new Set<string>();
+    for (const { declared, signature } of context.unit.functions) {
+      const { name } = declared;
+      if (!name || signature.compartment === undefined || seen.has(name.text)) continue;
+      if (signature.returns.kind !== "void" || signature.neverReturns) continue;
+      seen.add(name.text);
+      yield {
+        span: name,
+        message: `A compartment call returns -1 when the callee faults or lacks stack, and '${name.text}' returns 'void', so its callers cannot tell. Return 'int'.`,
+      };
+    }
+    for (const [call, { routine }] of context.each("call")) {
+      const { signature, span } = call;
+      if (!signature || !crossesCompartments(signature) || !isDiscarded(call)) continue;
+      const isLocal =
+        !!signature.compartment && signature.compartment === routine.signature?.compartment;
+      if (isLocal || signature.returns.kind === "void") continue;
+      yield {
+        span,
+        message: `A compartment call returns -1 when the callee faults or lacks stack, and this one's result is ignored, so a failure goes unseen. Check it, or cast it to 'void'.`,
+        fix: context.rewrite("Cast the result to void", span, [span], (text) => `(void)${text}`),
+      };
+    }
+  },
+};

@@ -1,0 +1,35 @@
+import { type Call, isDiscarded } from "../code/expression";
+import { placeOf } from "../flow/places";
+import { intrinsicNamed } from "../semantics/intrinsics";
+import type { Context, Fix, Rule } from "./rule";
+
+export const discardedDerivation: Rule = {
+  name: "discarded-derivation",
+  severity: "warning",
+  summary: "The result of a capability operation is thrown away.",
+  *check(context) {
+    for (const [call] of context.each("call")) {
+      const intrinsic = intrinsicNamed(call.name);
+      if (!intrinsic || intrinsic.returns || !isDiscarded(call)) continue;
+      const [pointer] = call.arguments;
+      const subject = pointer ? context.quote(pointer, "its argument") : "its argument";
+      yield {
+        span: call.span,
+        message: `This returns a new capability and leaves ${subject} as it was, so the call has no effect. Assign the result.`,
+        fix: intrinsic.operation.endsWith("seal") ? undefined : assignBack(call, context),
+      };
+    }
+  },
+};
+
+function assignBack({ span, arguments: [pointer] }: Call, context: Context): Fix | undefined {
+  if (!pointer || !placeOf(pointer) || pointer.type.kind === "array" || pointer.type.isConst) {
+    return undefined;
+  }
+  return context.rewrite(
+    "Assign the result",
+    span,
+    [pointer.span, span],
+    (name, call) => `${name} = ${call}`,
+  );
+}

@@ -1,0 +1,70 @@
+import type { Binary, Expression } from "../code/expression";
+import type { Flow } from "../flow/flow";
+import { provenanceOf } from "../flow/provenance";
+import { operationOf } from "../semantics/library";
+import type { Rule } from "./rule";
+
+/** Bits from here up select megabytes: changing one leaves any real object far behind. */
+const FIRST_HIGH_BIT = 24n;
+const LOW_BITS = (1n << FIRST_HIGH_BIT) - 1n;
+const ALIGNMENT_BITS = 0xffn;
+
+export const highBitTagging: Rule = {
+  name: "high-bit-tagging",
+  severity: "warning",
+  summary: "Flags are kept in the high bits of a pointer's address.",
+  *check(context) {
+    for (const [binary, flow] of context.each("binary")) {
+      const { operator, left, right } = binary;
+      if (!["|", "^", "&"].includes(operator)) continue;
+      const changes = operator === "&" ? clearsHighBits : setsHighBits;
+      const pointer = changes(right, flow) ? left : changes(left, flow) ? right : undefined;
+      if (!pointer || !isPointer(pointer, binary, flow)) continue;
+      yield {
+        span: binary.span,
+        message:
+          "All 32 bits of an address are in use, and changing the high ones moves the pointer so far that its tag is cleared for good. Keep flags in the low alignment bits, or beside the pointer.",
+      };
+    }
+  },
+};
+
+function setsHighBits(flags: Expression, flow: Flow): boolean {
+  const constant = flow.constantOf(flags);
+  if (constant) return constant >> FIRST_HIGH_BIT !== 0n && (constant & LOW_BITS) <= ALIGNMENT_BITS;
+  return flow.valuesOf(flags).some((value) => {
+    if (value.kind === "binary" && value.operator === "<<") {
+      return (flow.constantOf(value.right) ?? 0n) >= FIRST_HIGH_BIT;
+    }
+    return !!value.constant && value !== flags && setsHighBits(value, flow);
+  });
+}
+
+function clearsHighBits(mask: Expression, flow: Flow): boolean {
+  const constant = flow.constantOf(mask);
+  if (constant === undefined) return false;
+  const keepsLowBits = ((constant | ALIGNMENT_BITS) & LOW_BITS) === LOW_BITS;
+  return keepsLowBits && BigInt.asIntN(32, constant) >> FIRST_HIGH_BIT !== -1n;
+}
+
+/** A capability, or a bare address that is on its way back into one. */
+function isPointer(operand: Expression, whole: Binary, flow: Flow): boolean {
+  const { mayCarry, lostAt } = provenanceOf(operand, flow);
+  if (isOnlyRead(whole)) return false;
+  if (mayCarry || !lostAt) return mayCarry;
+  const isAddress = lostAt.type.kind === "integer" && lostAt.type.purpose === "address";
+  const addresses = flow.routine
+    .all("call")
+    .flatMap((call) => (operationOf(call) === "address_set" ? call.arguments.slice(1) : []));
+  const isSet = addresses.some((address) => flow.valuesOf(address).includes(whole));
+  return isSet || (!isAddress && whole.operator !== "&");
+}
+
+function isOnlyRead({ parent, isUsed, type }: Expression): boolean {
+  if (!parent) return !!isUsed;
+  if (parent.type.kind !== "integer") return false;
+  const isCapability = type.kind === "integer" && type.purpose === "capability";
+  return (
+    parent.type.purpose === "boolean" || (isCapability && parent.type.purpose !== "capability")
+  );
+}

@@ -1,0 +1,50 @@
+import { ambiguousProvenance } from "./ambiguous-provenance";
+import { boundsWidening } from "./bounds-widening";
+import { callbackAttribute } from "./callback-attribute";
+import { claimLeak } from "./claim-leak";
+import { compartmentReturn } from "./compartment-return";
+import { crossObjectRebase } from "./cross-object-rebase";
+import { discardedDerivation } from "./discarded-derivation";
+import { exactBounds } from "./exact-bounds";
+import { headerBeforePointer } from "./header-before-pointer";
+import { highBitTagging } from "./high-bit-tagging";
+import { intToPointer } from "./int-to-pointer";
+import { misalignedStorage } from "./misaligned-storage";
+import { oobIntermediate } from "./oob-intermediate";
+import { pointerSizeAssumption } from "./pointer-size-assumption";
+import { pointerThroughIo } from "./pointer-through-io";
+import { pointerToInt } from "./pointer-to-int";
+import { prototypeMismatch } from "./prototype-mismatch";
+import type { Rule } from "./rule";
+import { sealedMisuse } from "./sealed-misuse";
+import { stackCapture } from "./stack-capture";
+import { staleEphemeralClaim } from "./stale-ephemeral-claim";
+import { tagStrippingCopy } from "./tag-stripping-copy";
+import { underalignedCapability } from "./underaligned-capability";
+import { unionPun } from "./union-pun";
+
+export const RULES: readonly Rule[] = [
+  intToPointer,
+  pointerToInt,
+  ambiguousProvenance,
+  crossObjectRebase,
+  highBitTagging,
+  underalignedCapability,
+  misalignedStorage,
+  tagStrippingCopy,
+  pointerSizeAssumption,
+  oobIntermediate,
+  prototypeMismatch,
+  pointerThroughIo,
+  unionPun,
+  headerBeforePointer,
+  stackCapture,
+  boundsWidening,
+  exactBounds,
+  discardedDerivation,
+  sealedMisuse,
+  compartmentReturn,
+  callbackAttribute,
+  claimLeak,
+  staleEphemeralClaim,
+];

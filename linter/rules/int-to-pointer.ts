@@ -1,0 +1,120 @@
+import { hex } from "../../support/format";
+import { type Cast, type Expression, withoutCasts } from "../code/expression";
+import type { Flow } from "../flow/flow";
+import { accessedPointers, originsOf } from "../flow/origins";
+import { provenanceOf } from "../flow/provenance";
+import { describe, isCapabilityInteger, isPlainInteger, pointee, sizeOf } from "../semantics/types";
+import { type Context, type Finding, type Fix, note, type Rule } from "./rule";
+
+/** Constants this near to zero, such as `(void *)-1`, are markers and not addresses. */
+const MARKER_RANGE = 256n;
+
+export const intToPointer: Rule = {
+  name: "int-to-pointer",
+  severity: "warning",
+  summary: "A pointer is made from an integer that cannot carry a tag.",
+  *check(context) {
+    const losses = storedLosses(context);
+    for (const [cast, flow] of context.each("cast")) {
+      if (cast.type.kind !== "pointer" || cast.operand.type.kind !== "integer") continue;
+      const constant = flow.constantOf(cast.operand);
+      const finding =
+        constant === undefined
+          ? fromInteger(cast, flow, losses, context)
+          : fromLiteral(cast, constant, flow);
+      if (finding) yield finding;
+    }
+  },
+};
+
+function fromLiteral(cast: Cast, constant: bigint, flow: Flow): Finding | undefined {
+  const signed = BigInt.asIntN(32, constant);
+  const isMarker = signed > -MARKER_RANGE && signed < MARKER_RANGE;
+  const isNumber = isMarker || (isCapabilityInteger(cast.operand.type) && !pointsAtData(cast));
+  if (constant === 0n || (isNumber && !isAccessed(cast, flow))) return undefined;
+  return {
+    span: cast.span,
+    message: `A pointer made from the address ${hex(BigInt.asUintN(32, constant))} has no tag, so any access through it faults. For a device, use MMIO_CAPABILITY(type, name).`,
+  };
+}
+
+function fromInteger(
+  cast: Cast,
+  flow: Flow,
+  losses: Losses,
+  context: Context,
+): Finding | undefined {
+  const { operand, span } = cast;
+  const { mayCarry, isUnknown, lostAt: lostHere } = provenanceOf(operand, flow);
+  const stored = () => flow.valuesOf(operand).map((value) => losses.get(storageOf(value)));
+  const lostAt = lostHere ?? (mayCarry ? undefined : stored().find(Boolean));
+  if (lostAt) {
+    return {
+      span,
+      message: `This pointer went through '${describe(lostAt.type)}', which drops the tag, so any access through it faults. Keep it in a pointer or 'uintptr_t' all the way.`,
+      related: note(lostAt, `The tag is lost here, in '${describe(lostAt.type)}'.`),
+      fix: widen(cast, context),
+    };
+  }
+  const isDirect = isPlainInteger(operand.type);
+  if (!isDirect && (mayCarry || isUnknown)) return undefined;
+  const isUsed = pointsAtData(cast) || isAccessed(cast, flow);
+  if (!isDirect && !isUsed) return undefined;
+  const source = isDirect ? `'${describe(operand.type)}'` : "a plain number";
+  const advice = isUsed ? "" : " If it is only a number, cast it to 'uintptr_t' first.";
+  return {
+    span,
+    message: `A pointer made from ${source} has no tag, so any access through it faults. Keep pointers in 'uintptr_t', or derive this one with cheri_address_set().${advice}`,
+    fix: isUsed ? undefined : markAsNumber(cast, context),
+  };
+}
+
+function markAsNumber({ operand, typeSpan }: Cast, context: Context): Fix | undefined {
+  const title = "Pass the number through uintptr_t";
+  return typeSpan && context.rearrange(title, operand, [operand], (text) => `(uintptr_t)${text}`);
+}
+
+/** Mends `(T *)((long)p + n)`, where the tag is lost in the same expression. */
+function widen({ operand }: Cast, context: Context): Fix | undefined {
+  let part = operand;
+  while (part.kind === "binary" || (part.kind === "cast" && isCapabilityInteger(part.type))) {
+    part = part.operands[0]!;
+  }
+  if (part.kind !== "cast" || !pointee(part.operand.type)) return undefined;
+  return context.rewrite("Cast to uintptr_t instead", part.typeSpan, [], () => "uintptr_t");
+}
+
+/** A pointer to a complete type is made to be followed; `void *` and handles may be cookies. */
+function pointsAtData({ type }: Cast): boolean {
+  const target = pointee(type)!;
+  return (
+    target.isVolatile || (target.kind === "record" ? target.layout.isComplete : !!sizeOf(target))
+  );
+}
+
+function isAccessed(cast: Cast, flow: Flow): boolean {
+  const callees = flow.routine.all("call").flatMap((call) => (call.name ? [] : call.operands[0]!));
+  return [...accessedPointers(flow), ...callees].some((pointer) =>
+    originsOf(pointer, flow).some(({ trail }) => trail.some((stop) => stop.expression === cast)),
+  );
+}
+
+/** The fields and globals in which any function of the file keeps a pointer's bare address. */
+type Losses = ReadonlyMap<unknown, Expression>;
+
+function storedLosses(context: Context): Losses {
+  const losses = new Map<unknown, Expression>();
+  for (const [{ target, value }, flow] of context.each("assignment")) {
+    const isCandidate = value.kind === "cast" && isPlainInteger(target.type) && storageOf(target);
+    if (!isCandidate || !pointee(withoutCasts(value).type)) continue;
+    const { lostAt } = provenanceOf(value, flow);
+    if (lostAt) losses.set(storageOf(target), lostAt);
+  }
+  return losses;
+}
+
+function storageOf(expression: Expression): unknown {
+  if (expression.kind === "member") return expression.field;
+  const isGlobal = expression.kind === "name" && expression.variable.storage === "static";
+  return isGlobal ? expression.variable.name : undefined;
+}

@@ -1,0 +1,138 @@
+import {
+  type Binary,
+  type Call,
+  type Expression,
+  isComparison,
+  withoutCasts,
+} from "../code/expression";
+import type { Flow } from "../flow/flow";
+import { originsOf, productOf } from "../flow/origins";
+import { viewOf } from "../flow/views";
+import { allocationSize, memoryTransfer } from "../semantics/library";
+import {
+  ADDRESS_SIZE,
+  CAPABILITY_SIZE,
+  holdsCapability,
+  isCapability,
+  isPlainInteger,
+  pointee,
+  type Type,
+} from "../semantics/types";
+import type { Context, Finding, Rule } from "./rule";
+
+const FOUR = BigInt(ADDRESS_SIZE);
+
+export const pointerSizeAssumption: Rule = {
+  name: "pointer-size-assumption",
+  severity: "warning",
+  summary: "A pointer is taken to be the size of an int, a long or 4 bytes.",
+  *check(context) {
+    for (const [cast, flow] of context.each("cast")) {
+      if (!isCapabilities(pointee(cast.type))) continue;
+      for (const value of flow.valuesOf(cast.operand)) {
+        yield* shortSpace(allocationSize(value), flow, context);
+      }
+    }
+    for (const [call, flow] of context.each("call")) {
+      if (movesCapabilities(call, flow))
+        yield* shortSpace(memoryTransfer(call)?.size, flow, context);
+    }
+    for (const [binary] of context.each("binary")) {
+      if (equatesSizes(binary)) {
+        const message =
+          "A pointer is 8 bytes here, while 'int', 'long' and 'size_t' are 4, so code that takes them to be the same size is wrong or does not compile. Use 'uintptr_t' and sizeof(void *).";
+        yield { span: binary.span, message };
+      } else if (countsPointersAsWords(binary)) {
+        yield tooNarrow(binary.right, "the count comes out doubled and runs past the end", context);
+      }
+    }
+  },
+};
+
+function isCapabilities(type: Type | undefined): boolean {
+  return type?.kind === "array" ? isCapabilities(type.element) : !!type && isCapability(type);
+}
+
+function movesCapabilities(call: Call, flow: Flow): boolean {
+  return !!memoryTransfer(call)?.buffers.some((buffer) =>
+    originsOf(buffer, flow).some((origin) => isCapabilities(viewOf(origin)?.type)),
+  );
+}
+
+function isWordSize(size: Expression): boolean {
+  if (size.constant !== FOUR) return false;
+  return size.kind !== "sizeof" || size.subject.kind === "array" || isPlainInteger(size.subject);
+}
+
+function isPointerSize(size: Expression): boolean {
+  return size.kind === "sizeof" && isCapability(size.subject);
+}
+
+function shortSpace(
+  size: readonly Expression[] | undefined,
+  flow: Flow,
+  context: Context,
+): Finding[] {
+  const factors = size?.flatMap((part) => factorsOf(part, flow)) ?? [];
+  const isWide = (factor: Expression) =>
+    factor.kind === "sizeof" && (factor.constant !== FOUR || holdsCapability(factor.subject));
+  const words = factors.filter(isWordSize);
+  const word = words.find(({ kind }) => kind === "sizeof") ?? words.at(-1);
+  if (!word || factors.some(isWide)) return [];
+  // In `4 * 8`, four is the count.
+  const others = factors.filter((factor) => factor !== word);
+  if (
+    word.kind !== "sizeof" &&
+    others.some((other) => productOf([other], flow) === CAPABILITY_SIZE)
+  )
+    return [];
+  return [
+    tooNarrow(
+      word,
+      "this covers half of each: what lies past it faults or is left behind",
+      context,
+    ),
+  ];
+}
+
+function factorsOf(size: Expression, flow: Flow, depth = 0): Expression[] {
+  const values = size.constant === undefined ? flow.valuesOf(size) : [withoutCasts(size)];
+  const value = values.length === 1 ? values[0]! : size;
+  if (value.kind !== "binary" || depth > ADDRESS_SIZE) return [value];
+  if (value.operator === "<<" && value.right.constant === 2n) {
+    return [value.left, { ...value, constant: FOUR }];
+  }
+  const isProduct = value.operator === "*";
+  return isProduct ? value.operands.flatMap((part) => factorsOf(part, flow, depth + 1)) : [value];
+}
+
+function tooNarrow(word: Expression, consequence: string, context: Context): Finding {
+  const isLiteral = word.kind === "literal";
+  return {
+    span: word.span,
+    message: `A pointer takes 8 bytes, not 4, so ${consequence}. Use sizeof(void *).`,
+    fix:
+      word.kind === "sizeof" || isLiteral
+        ? context.rewrite("Use the size of a pointer", word.span, [], () => "sizeof(void *)")
+        : undefined,
+  };
+}
+
+function equatesSizes(comparison: Binary): boolean {
+  const { operator, left, right, parent, constant } = comparison;
+  if (!isComparison(operator)) return false;
+  const [a, b] = [withoutCasts(left), withoutCasts(right)];
+  if (!(isPointerSize(a) && isWordSize(b)) && !(isPointerSize(b) && isWordSize(a))) return false;
+  const isAsserted = parent?.kind === "call" && /assert/i.test(parent.name ?? "");
+  if (isAsserted) return constant === 0n;
+  // `sizeof(void *) == 4 || sizeof(void *) == 8` allows for both.
+  const isAlternative =
+    parent?.kind === "binary" && parent.operator === "||" && parent.constant === 1n;
+  return !isAlternative && (operator === "==" || operator === "!=");
+}
+
+function countsPointersAsWords({ operator, left, right }: Binary): boolean {
+  const isArray =
+    left.kind === "sizeof" && left.subject.kind === "array" && isCapabilities(left.subject);
+  return operator === "/" && isArray && isWordSize(right);
+}

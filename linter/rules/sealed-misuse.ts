@@ -1,0 +1,63 @@
+import type { Expression } from "../code/expression";
+import type { Flow } from "../flow/flow";
+import { displacementOf } from "../flow/origins";
+import { accessesArguments, operationOf } from "../semantics/library";
+import { type Context, type Finding, note, type Rule } from "./rule";
+
+const CHANGES = /^(?:bounds_set|address_set|offset_set|address_increment|align_)/;
+const ACCESS = "accessing memory through it faults";
+const CHANGE = "changing its address or bounds clears its tag";
+
+export const sealedMisuse: Rule = {
+  name: "sealed-misuse",
+  severity: "warning",
+  summary: "A sealed pointer is dereferenced or changed.",
+  *check(context) {
+    for (const flow of context.flows) {
+      const { routine } = flow;
+      if (![...routine.steps.keys()].some(isSealed)) continue;
+      for (const access of routine.all("dereference")) {
+        if (access.pointer.kind !== "binary")
+          yield* misuse(access, access.pointer, ACCESS, flow, context);
+      }
+      for (const binary of routine.all("binary")) {
+        const base = displacementOf(binary)?.base;
+        if (base)
+          yield* misuse(binary, base, binary.form === "subscript" ? ACCESS : CHANGE, flow, context);
+      }
+      for (const call of routine.all("call")) {
+        const isAccess = accessesArguments(call) && !/printf/.test(call.name!);
+        const changed = CHANGES.test(operationOf(call) ?? "") ? call.arguments.slice(0, 1) : [];
+        for (const pointer of isAccess ? call.arguments : changed) {
+          yield* misuse(call, pointer, isAccess ? ACCESS : CHANGE, flow, context);
+        }
+      }
+    }
+  },
+};
+
+function isSealed({ type }: Expression): boolean {
+  return type.kind === "pointer" && !!type.isSealed;
+}
+
+function misuse(
+  use: Expression,
+  pointer: Expression,
+  effect: string,
+  flow: Flow,
+  context: Context,
+): Finding[] {
+  // A cast changes the type, and leaves the seal.
+  const values = flow.valuesOf(pointer).filter(({ constant }) => constant !== 0n);
+  const isMoved = values.some((value) => value.kind === "binary" && value !== pointer);
+  const isValueSealed = values.length > 0 && values.every(isSealed) && !isMoved;
+  if (pointer.kind === "binary" || (!isSealed(pointer) && !isValueSealed)) return [];
+  const sealing = values.find((value) => value.kind === "call" && isSealed(value));
+  return [
+    {
+      span: use.span,
+      message: `${context.quote(pointer, "This pointer")} is sealed, so ${effect}. Unseal it first, with token_unseal() or cheri_unseal().`,
+      related: note(sealing, "It is sealed here."),
+    },
+  ];
+}

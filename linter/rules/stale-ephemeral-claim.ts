@@ -1,0 +1,72 @@
+import { type Call, type Expression, withoutCasts } from "../code/expression";
+import { evaluated, type Flow } from "../flow/flow";
+import { mayAlias } from "../flow/origins";
+import { allocatesOnStack, allocationSize, freedBy, operationOf } from "../semantics/library";
+import { crossesCompartments, pointee } from "../semantics/types";
+import { type Context, note, type Rule } from "./rule";
+
+const isEphemeralClaim = ({ name = "" }: Call) => /^heap_claim_(?:ephemeral|fast)$/.test(name);
+
+export const staleEphemeralClaim: Rule = {
+  name: "stale-ephemeral-claim",
+  severity: "warning",
+  summary: "A pointer is used after a compartment call has ended its ephemeral claim.",
+  *check(context) {
+    for (const [claim, flow] of context.each("call")) {
+      if (!isEphemeralClaim(claim)) continue;
+      for (const pointer of claim.arguments.slice(1).filter(({ constant }) => constant !== 0n)) {
+        const isClaimed = (value: Expression) =>
+          !!pointee(value.type) && mayAlias(value, pointer, flow);
+        const ends = firstMatches(claim, isClaimed, flow, (step) => endsClaim(step, context));
+        for (const end of ends) {
+          for (const use of firstMatches(end, isClaimed, flow, (step) => uses(step, isClaimed))) {
+            yield {
+              span: use.span,
+              message: `The ephemeral claim on ${context.quote(withoutCasts(pointer), "this pointer")} has ended, so another thread can free the object and this use then faults. Claim it again after the call, or use heap_claim().`,
+              related: [
+                ...note(claim, "The claim is made here."),
+                ...note(end, "This call ends it."),
+              ],
+            };
+          }
+        }
+      }
+    }
+  },
+};
+
+type Test = (expression: Expression) => boolean;
+
+/** The first match on each path from `start` on which the object is not claimed anew. */
+function firstMatches(start: Expression, isClaimed: Test, flow: Flow, matches: Test): Expression[] {
+  const found: Expression[] = [];
+  flow.forward(start, (event) => {
+    const step = evaluated(event);
+    const isClaim = step?.kind === "call" && (isEphemeralClaim(step) || step.name === "heap_claim");
+    if (isClaim && step.arguments.some(isClaimed)) return false;
+    if (!step || !matches(step)) return true;
+    found.push(step);
+    return false;
+  });
+  return found;
+}
+
+/** A compartment call, made directly or by a function of this file, or another ephemeral claim. */
+function endsClaim(step: Expression, context: Context, seen = new Set<string>()): boolean {
+  if (step.kind !== "call") return false;
+  if (crossesCompartments(step.signature) || isEphemeralClaim(step) || freedBy(step)) return true;
+  if (allocationSize(step)) return !allocatesOnStack(step);
+  if (!step.name || seen.has(step.name)) return false;
+  seen.add(step.name);
+  const callee = context.unit.routines.find(({ name }) => name === step.name);
+  return !!callee?.all("call").some((call) => endsClaim(call, context, seen));
+}
+
+function uses(step: Expression, isClaimed: Test): boolean {
+  if (step.kind === "dereference") return isClaimed(step.pointer);
+  if (step.kind !== "call" || operationOf(step) || freedBy(step)) return false;
+  const onlyInspects = /^check_pointer$|^heap_|printf$|:: (?:log|Assert|Invariant)$/.test(
+    step.name ?? "",
+  );
+  return !onlyInspects && !crossesCompartments(step.signature) && step.arguments.some(isClaimed);
+}

@@ -1,0 +1,51 @@
+import { spell } from "../preprocessor/tokens";
+import { alignmentIn, hasAnnotation } from "../semantics/annotations";
+import type { Declared } from "../semantics/declarators";
+import type { Field } from "../semantics/record";
+import type { Scope } from "../semantics/scope";
+import { CAPABILITY_SIZE, holdsCapability } from "../semantics/types";
+import type { Annotation } from "../syntax/simplify";
+import type { Finding, Rule } from "./rule";
+
+const OPT_OUT = "underaligned_capability";
+
+export const underalignedCapability: Rule = {
+  name: "underaligned-capability",
+  severity: "warning",
+  summary: "A pointer is kept where it may not be aligned to 8 bytes.",
+  *check({ unit }) {
+    for (const field of unit.records.flatMap((record) => record.fields)) {
+      const { declared, owner } = field;
+      if (!declared || !holdsCapability(field.stored) || optsOut(owner.annotations)) continue;
+      yield* report(declared, packingOf(field) ?? lowAlignment(declared, owner.scope));
+    }
+    for (const { declared, scope } of unit.objects) {
+      if (holdsCapability(declared.type)) yield* report(declared, lowAlignment(declared, scope));
+    }
+  },
+};
+
+function optsOut(annotations: readonly Annotation[]): boolean {
+  return annotations.some(({ name, argument }) => `${name}${spell(argument)}`.includes(OPT_OUT));
+}
+
+function report({ name, annotations }: Declared, cause: string | undefined): Finding[] {
+  if (!name || !cause || optsOut(annotations)) return [];
+  const message = `'${name.text}' holds a pointer but ${cause}. Off an 8-byte boundary, loading or storing a pointer faults and copying it drops the tag. Give it 8-byte alignment.`;
+  return [{ span: name, message }];
+}
+
+function packingOf({ owner, declared, offset, alignment }: Field): string | undefined {
+  if ((alignment ?? 0) >= CAPABILITY_SIZE) return undefined;
+  const isRealigned = !((alignmentIn(owner.annotations, owner.scope) ?? 1) < CAPABILITY_SIZE);
+  if (isRealigned && (offset ?? 0) % CAPABILITY_SIZE === 0) return undefined;
+  if (owner.isPacked) return "lies in a packed type";
+  if (hasAnnotation(declared!.annotations, "packed")) return "is packed";
+  const { packing = CAPABILITY_SIZE } = owner;
+  return packing < CAPABILITY_SIZE ? `lies under '#pragma pack(${packing})'` : undefined;
+}
+
+function lowAlignment({ annotations, type }: Declared, scope: Scope): string | undefined {
+  const alignment = alignmentIn(annotations, scope) ?? type.alignment ?? CAPABILITY_SIZE;
+  return alignment > 0 && alignment < CAPABILITY_SIZE ? `is aligned to ${alignment}` : undefined;
+}

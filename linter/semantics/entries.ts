@@ -1,0 +1,97 @@
+import { append } from "../../support/collections";
+import type { SyntaxNode } from "../syntax/node";
+
+/** Where a name is declared. What it means is worked out only if somebody asks. */
+export interface Entry {
+  readonly kind: "typedef" | "alias" | "tag" | "enumerator" | "value";
+  /** The declaration, or the specifier of a tag or of an enumerator's enumeration. */
+  readonly node: SyntaxNode;
+  readonly declarator?: SyntaxNode;
+  readonly namespace: readonly string[];
+  readonly templateParameters?: SyntaxNode;
+}
+
+export type Index = ReadonlyMap<string, readonly Entry[]>;
+
+type Surroundings = Pick<Entry, "namespace" | "templateParameters">;
+
+const CONTAINERS = new Set([
+  "translation_unit",
+  "declaration_list",
+  "field_declaration_list",
+  "linkage_specification",
+  "ERROR",
+]);
+const DECLARATIONS = new Set([
+  "declaration",
+  "field_declaration",
+  "function_definition",
+  "type_definition",
+]);
+
+const indexes = new WeakMap<SyntaxNode, Index>();
+
+/** The names that a file, a record's body or one declaration brings into scope. */
+export function indexOf(node: SyntaxNode): Index {
+  let index = indexes.get(node);
+  if (!index) {
+    const entries = new Map<string, Entry[]>();
+    collect(node, { namespace: [] }, entries);
+    indexes.set(node, (index = entries));
+  }
+  return index;
+}
+
+export function namespaceNames(definition: SyntaxNode): string[] {
+  return definition.get("name")?.text.split(" :: ") ?? [];
+}
+
+function collect(node: SyntaxNode, around: Surroundings, index: Map<string, Entry[]>): void {
+  const add = (name: SyntaxNode | undefined, kind: Entry["kind"], declarator?: SyntaxNode) => {
+    if (name) append(index, name.text, { ...around, kind, node, declarator });
+  };
+  const descend = (children: readonly SyntaxNode[], inner = around) => {
+    for (const child of children) collect(child, inner, index);
+  };
+  const body = node.get("body");
+  if (CONTAINERS.has(node.type)) {
+    descend(node.children);
+  } else if (node.type === "namespace_definition") {
+    descend(node.all("body"), { namespace: [...around.namespace, ...namespaceNames(node)] });
+  } else if (node.type === "template_declaration") {
+    descend(node.children, { ...around, templateParameters: node.get("parameters") });
+  } else if (node.type === "alias_declaration") {
+    add(node.get("name"), "alias");
+  } else if (DECLARATIONS.has(node.type)) {
+    descend(node.all("type"));
+    const kind = node.type === "type_definition" ? "typedef" : "value";
+    // Constructors have no type, and must not hide the name of their class.
+    const declarators = node.get("type") ? node.all("declarator") : [];
+    for (const declarator of declarators) add(declaredName(declarator), kind, declarator);
+  } else if (node.type === "enum_specifier" && body) {
+    add(node.get("name"), "tag");
+    for (const item of body.children) add(item.get("name"), "enumerator", item);
+  } else if (node.isRecordSpecifier) {
+    add(node.get("name"), "tag");
+    if (body) descend(nestedTags(body));
+  }
+}
+
+/** In C, a tag defined inside a record belongs to the scope around the record. */
+function nestedTags(body: SyntaxNode): SyntaxNode[] {
+  return body.children.flatMap((member) => member.all("type")).filter((type) => type.get("body"));
+}
+
+export function innerDeclarator(node: SyntaxNode): SyntaxNode | undefined {
+  const isUnlabelled = /(?:parenthesized|reference|attributed|variadic)_declarator$/.test(
+    node.type,
+  );
+  return isUnlabelled
+    ? node.children.find((child) => /declarator$|identifier$/.test(child.type))
+    : node.get("declarator");
+}
+
+export function declaredName(declarator: SyntaxNode | undefined): SyntaxNode | undefined {
+  if (!declarator?.type.endsWith("_declarator")) return declarator;
+  return declaredName(innerDeclarator(declarator));
+}

@@ -1,0 +1,112 @@
+// What the rules know of the C library's and the RTOS's functions, beyond their types.
+import type { Call, Expression } from "../code/expression";
+import { intrinsicNamed } from "./intrinsics";
+
+/** The arguments whose product is the size. */
+const ALLOCATORS = new Map([
+  ["malloc", [0]],
+  ["calloc", [0, 1]],
+  ["realloc", [1]],
+  ["reallocarray", [1, 2]],
+  ["aligned_alloc", [1]],
+  ["alloca", [0]],
+  ["new", [0]],
+  ["pvPortMalloc", [0]],
+  ["heap_allocate", [2]],
+  ["heap_allocate_array", [2, 3]],
+]);
+
+/** The arguments that point at the bytes, and those whose product is their number. */
+const MEMORY_FUNCTIONS = new Map([
+  ["memcpy", { buffers: [0, 1], size: [2] }],
+  ["memmove", { buffers: [0, 1], size: [2] }],
+  ["memcmp", { buffers: [0, 1], size: [2] }],
+  ["memset", { buffers: [0], size: [2] }],
+  ["bzero", { buffers: [0], size: [1] }],
+  ["qsort", { buffers: [0], size: [2] }],
+]);
+
+const INPUT_FUNCTIONS = new Map([
+  ["read", { buffers: [1], size: [2] }],
+  ["pread", { buffers: [1], size: [2] }],
+  ["recv", { buffers: [1], size: [2] }],
+  ["recvfrom", { buffers: [1], size: [2] }],
+  ["fread", { buffers: [0], size: [1, 2] }],
+  [".read", { buffers: [0], size: [1] }],
+  ["FreeRTOS_recv", { buffers: [1], size: [2] }],
+  ["network_socket_receive_preallocated", { buffers: [2], size: [3] }],
+]);
+
+const STRING_FUNCTIONS = /^(?:str[a-z]+|memchr|ato[il]|puts|s?n?printf)$/;
+
+/** Projects wrap the standard functions under a prefix, as `xmalloc` and `SDL_memcpy` do. */
+function standardName({ name = "" }: Call): string {
+  return name.replace(/^(?:\w*_|x)(?=(?:[mc]|re)alloc$|alloca$|mem(?:cpy|move|set|cmp)$)/, "");
+}
+
+function pick(call: Call, positions: readonly number[]): Expression[] | undefined {
+  const values = positions.flatMap((position) => call.arguments[position] ?? []);
+  return values.length === positions.length ? values : undefined;
+}
+
+/** The factors of the size, if this is a call that allocates. */
+export function allocationSize(expression: Expression): Expression[] | undefined {
+  if (expression.kind !== "call") return undefined;
+  const positions = ALLOCATORS.get(standardName(expression));
+  const isWrapper = standardName(expression) !== expression.name;
+  if (!positions || (isWrapper && expression.arguments.length !== positions.at(-1)! + 1)) {
+    return undefined;
+  }
+  return pick(expression, positions);
+}
+
+export function allocatesOnStack(expression: Expression): boolean {
+  return expression.kind === "call" && standardName(expression) === "alloca";
+}
+
+export interface Transfer {
+  /** The destination comes first. */
+  readonly buffers: readonly Expression[];
+  readonly size: readonly Expression[];
+}
+
+function transfer(call: Call, table: typeof MEMORY_FUNCTIONS): Transfer | undefined {
+  const positions = table.get(standardName(call));
+  const buffers = positions && pick(call, positions.buffers);
+  const size = positions && pick(call, positions.size);
+  return buffers && size && { buffers, size };
+}
+
+export const memoryTransfer = (call: Call) => transfer(call, MEMORY_FUNCTIONS);
+export const inputTransfer = (call: Call) => transfer(call, INPUT_FUNCTIONS);
+export const copiesMemory = (call: Call) => /^mem(?:cpy|move)$/.test(standardName(call));
+
+/** The name of the CHERI operation that an expression calls. */
+export function operationOf(expression: Expression): string | undefined {
+  return expression.kind === "call" ? intrinsicNamed(expression.name)?.operation : undefined;
+}
+
+export function setsBounds(expression: Expression): expression is Call & { name: string } {
+  return !!operationOf(expression)?.startsWith("bounds_set");
+}
+
+/** It reads or writes through its pointer arguments, and does not keep them. */
+export function accessesArguments(call: Call): boolean {
+  return !!memoryTransfer(call) || !!inputTransfer(call) || STRING_FUNCTIONS.test(call.name ?? "");
+}
+
+/** It changes nothing but what its arguments point at. */
+export function isWellKnown(call: Call): boolean {
+  return !!operationOf(call) || !!allocationSize(call) || accessesArguments(call);
+}
+
+/** The pointer that a call frees, or drops a claim on. */
+export function freedBy(call: Call): Expression | undefined {
+  if (call.name === "heap_free") return call.arguments[1];
+  return /^(?:free|delete|vPortFree)$/.test(call.name ?? "") ? call.arguments[0] : undefined;
+}
+
+/** What `MMIO_CAPABILITY` gives. */
+export function isDevice(expression: Expression): boolean {
+  return expression.kind === "call" && expression.name === "__device";
+}

@@ -1,0 +1,78 @@
+import { lower } from "../code/lower";
+import type { SyntaxNode } from "../syntax/node";
+import { alignmentIn } from "./annotations";
+import { type Declared, declare, describedType, initialValue } from "./declarators";
+import type { Entry } from "./entries";
+import type { Meaning, Scope, Variable } from "./scope";
+import { definedType } from "./specifiers";
+import { decay, describe, INT, sizeOf, type Type } from "./types";
+
+export function meaningOf({ kind, node, declarator }: Entry, scope: Scope): Meaning {
+  if (kind === "tag") return { kind: "type", type: definedType(node, scope) };
+  if (kind === "enumerator") return enumerator(node, declarator!, scope);
+  if (kind === "alias") {
+    const type = describedType(node.get("type"), scope);
+    return { kind: "type", type: { ...type, name: node.get("name")?.text } };
+  }
+  const declared = declare(node, declarator, scope);
+  const { type } = declared;
+  if (kind === "typedef") {
+    const alignment = alignmentIn(declared.annotations, scope) ?? type.alignment;
+    return { kind: "type", type: { ...type, name: declared.name?.text, alignment } };
+  }
+  if (type.kind === "function") return { kind: "function", overloads: [type] };
+  if (scope.record && !node.hasSpecifier("static")) return { kind: "field" };
+  const value = declared.isDeduced || type.isConst ? initialValue(declared) : undefined;
+  return variableOf(declared, "static", scope, value && lower(value, scope));
+}
+
+export function variableOf(
+  declared: Declared,
+  storage: Variable["storage"],
+  scope: Scope,
+  value?: { readonly type: Type; readonly constant?: bigint },
+): Variable {
+  const { isReference, isDeduced } = declared;
+  const deduced = isDeduced && value && (isReference ? value.type : decay(value.type));
+  return {
+    kind: "variable",
+    name: declared.name?.text ?? "",
+    type: deduced ? deduced : declared.type,
+    storage,
+    declared,
+    isReference,
+    alignment: alignmentIn(declared.annotations, scope),
+    constant: declared.type.isConst && !declared.type.isVolatile ? value?.constant : undefined,
+  };
+}
+
+function enumerator(specifier: SyntaxNode, item: SyntaxNode, scope: Scope): Variable {
+  const items = specifier.get("body")!.children;
+  const position = items.indexOf(item);
+  const anchor = items.findLastIndex((other, index) => index <= position && other.get("value"));
+  const start = anchor < 0 ? 0n : lower(items[anchor]!.get("value"), scope).constant;
+  const constant = start === undefined ? undefined : start + BigInt(position - Math.max(anchor, 0));
+  return { kind: "variable", name: item.get("name")!.text, type: INT, storage: "static", constant };
+}
+
+/** One meaning for a name that is declared several times, or unknown if they disagree. */
+export function reconcile(meanings: readonly Meaning[]): Meaning {
+  const all = meanings.filter((meaning) => meaning.kind !== "unknown");
+  const last = all.at(-1);
+  if (!last || all.some(({ kind }) => kind !== last.kind)) return { kind: "unknown" };
+  if (all.length === 1) return last;
+  if (last.kind === "function") {
+    const overloads = all.flatMap((meaning) => ("overloads" in meaning ? meaning.overloads : []));
+    return { kind: "function", overloads };
+  }
+  const shapes = new Set(all.map((meaning) => ("type" in meaning ? shape(meaning.type) : "")));
+  return shapes.size === 1 ? last : { kind: "unknown" };
+}
+
+/** Tells apart the types that the rules would treat differently. */
+export function shape(type: Type): string {
+  if (type.kind === "integer") return `${type.purpose} ${type.size}`;
+  if (type.kind === "array") return `${shape(type.element)}[]`;
+  if (type.kind === "pointer") return `${describe(type.target)}* ${!!type.isSealed}`;
+  return `${type.kind} ${sizeOf(type)}`;
+}

@@ -1,0 +1,185 @@
+import { remember } from "../../support/collections";
+import type { Language } from "../preprocessor/source";
+import type { SyntaxNode } from "../syntax/node";
+import type { Declared } from "./declarators";
+import { type Entry, type Index, indexOf } from "./entries";
+import { meaningOf, reconcile } from "./meanings";
+import type { RecordLayout } from "./record";
+import { type FunctionType, type Type, UNKNOWN } from "./types";
+
+export interface Variable {
+  readonly kind: "variable";
+  readonly name: string;
+  readonly type: Type;
+  readonly storage: "local" | "parameter" | "static";
+  readonly declared?: Declared;
+  readonly isReference?: boolean;
+  /** From an attribute. NaN when it cannot be worked out. */
+  readonly alignment?: number;
+  readonly constant?: bigint;
+}
+
+/** What a name stands for. */
+export type Meaning =
+  | Variable
+  | { readonly kind: "type"; readonly type: Type }
+  | { readonly kind: "function"; readonly overloads: readonly FunctionType[] }
+  | { readonly kind: "field" | "unknown" };
+
+interface Found {
+  readonly scope: Scope;
+  readonly entries: readonly Entry[];
+}
+
+interface Contents {
+  /** Searched in order; a later tier counts only when the earlier ones lack the name. */
+  readonly tiers?: readonly (readonly Index[])[];
+  readonly record?: RecordLayout;
+  readonly namespace?: readonly string[];
+  readonly templateDepth?: number;
+}
+
+/** A file, namespace, record, template or block. Names are resolved when first asked for. */
+export class Scope {
+  readonly namespace: readonly string[];
+  readonly templateDepth: number;
+  /** The record whose body this is. */
+  readonly record: RecordLayout | undefined;
+  /** One layout for each record that is defined in the file or in one use of a template. */
+  readonly layouts: Map<SyntaxNode, RecordLayout>;
+  private readonly tiers: readonly (readonly Index[])[];
+  private readonly bindings = new Map<string, Meaning>();
+  private entries: Map<string, readonly Entry[]> | undefined;
+  private meanings: Map<Entry, Meaning> | undefined;
+
+  constructor(
+    readonly language: Language,
+    private readonly parent: Scope | undefined,
+    contents: Contents,
+  ) {
+    this.tiers = contents.tiers ?? [];
+    this.record = contents.record;
+    this.namespace = contents.namespace ?? parent?.namespace ?? [];
+    this.templateDepth = contents.templateDepth ?? parent?.templateDepth ?? 0;
+    const isOwn = !parent || contents.templateDepth !== undefined;
+    this.layouts = isOwn ? new Map<SyntaxNode, RecordLayout>() : parent.layouts;
+  }
+
+  child(contents: Contents = {}): Scope {
+    return new Scope(this.language, this, contents);
+  }
+
+  get enclosingRecord(): RecordLayout | undefined {
+    return this.record ?? this.parent?.enclosingRecord;
+  }
+
+  bind(name: string, meaning: Meaning): void {
+    this.bindings.set(name, meaning);
+  }
+
+  /** Brings in the types and functions of a declaration in a block. */
+  declare(declaration: SyntaxNode): void {
+    for (const [name, entries] of indexOf(declaration)) {
+      (this.entries ??= new Map()).set(name, entries);
+    }
+  }
+
+  /** `qualifier` is the namespace that the name was written with. */
+  lookup(name: string, qualifier?: string): Meaning | undefined {
+    const found = this.find(name, (entry) => entry.kind !== "tag", qualifier);
+    if (found && "kind" in found) return found;
+    if (found) return reconcile(found.entries.map((entry) => found.scope.meaning(entry)));
+    return this.language === "cpp" ? this.lookupTag(name, qualifier) : undefined;
+  }
+
+  lookupTag(name: string, qualifier?: string): Meaning | undefined {
+    const isDefinition = (entry: Entry) => entry.kind === "tag" && !!entry.node.get("body");
+    const found =
+      this.find(name, isDefinition, qualifier, false) ??
+      this.find(name, (entry) => entry.kind === "tag", qualifier, false);
+    if (!found || "kind" in found) return found;
+    return reconcile(found.entries.map((entry) => found.scope.meaning(entry)));
+  }
+
+  /** The class or alias template of this name, and the scope that holds it. */
+  lookupTemplate(name: string, qualifier?: string): { scope: Scope; entry: Entry } | undefined {
+    const isTemplate = ({ templateParameters, kind, node }: Entry) =>
+      !!templateParameters && (kind === "alias" || (kind === "tag" && !!node.get("body")));
+    const found = this.find(name, isTemplate, qualifier, false);
+    if (!found || "kind" in found || found.entries.length > 1) return undefined;
+    return { scope: found.scope, entry: found.entries[0]! };
+  }
+
+  /** A name declared in this very scope, as a record's member is. */
+  member(name: string): Meaning | undefined {
+    const entries = this.entriesFor(name);
+    if (entries.length > 0) return reconcile(entries.map((entry) => this.meaning(entry)));
+    return this.record?.inherited(name);
+  }
+
+  /** A scope in which a template's type parameters stand for `types`, or else for unknown types. */
+  withTemplate(parameters: SyntaxNode, types: readonly Type[] = [], templateDepth?: number): Scope {
+    const scope = this.child({ templateDepth });
+    parameters.children.forEach((parameter, index) => {
+      const isType = parameter.type.includes("type_parameter");
+      const name = isType ? parameter.children[0] : parameter.get("declarator");
+      const meaning = { kind: "type", type: types[index] ?? UNKNOWN } as const;
+      if (name) scope.bind(name.text, isType ? meaning : { kind: "unknown" });
+    });
+    return scope;
+  }
+
+  private find(
+    name: string,
+    accept: (entry: Entry) => boolean,
+    qualifier: string | undefined,
+    seesBindings = true,
+  ): Found | Meaning | undefined {
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- walks outwards
+    for (let scope: Scope | undefined = this; scope; scope = scope.parent) {
+      const isPlain = seesBindings && qualifier === undefined;
+      const bound = isPlain ? scope.bindings.get(name) : undefined;
+      if (bound) return bound;
+      const entries = this.visible(scope.entriesFor(name).filter(accept), qualifier);
+      if (entries.length > 0) return { scope, entries };
+      const inherited = isPlain ? scope.record?.inherited(name) : undefined;
+      if (inherited) return inherited;
+    }
+    return undefined;
+  }
+
+  /** The nearest enclosing namespace wins. Failing that, any counts, as `using namespace` has it. */
+  private visible(entries: Entry[], qualifier: string | undefined): Entry[] {
+    if (qualifier !== undefined) {
+      const within = entries.filter(({ namespace }) => (namespace.at(-1) ?? "") === qualifier);
+      const takesGlobals = within.length === 0 && qualifier === "std";
+      return takesGlobals ? this.visible(entries, "") : within;
+    }
+    if (entries.length < 2) return entries;
+    const nearness = ({ namespace }: Entry) =>
+      namespace.every((name, index) => name === this.namespace[index]) ? namespace.length : -1;
+    const nearest = entries.reduce((best, entry) => Math.max(best, nearness(entry)), -1);
+    return entries.filter((entry) => nearness(entry) === nearest);
+  }
+
+  private entriesFor(name: string): readonly Entry[] {
+    if (this.tiers.length === 0) return this.entries?.get(name) ?? [];
+    return remember((this.entries ??= new Map<string, readonly Entry[]>()), name, () => {
+      const tier = this.tiers.find((indexes) => indexes.some((index) => index.has(name)));
+      return tier?.flatMap((index) => index.get(name) ?? []) ?? [];
+    });
+  }
+
+  private meaning(entry: Entry): Meaning {
+    const meanings = (this.meanings ??= new Map<Entry, Meaning>());
+    if (!meanings.has(entry)) {
+      // A declaration that refers to itself finds this.
+      meanings.set(entry, { kind: "unknown" });
+      const { namespace, templateParameters } = entry;
+      const scope = namespace.length > 0 ? this.child({ namespace }) : this;
+      const inner = templateParameters ? scope.withTemplate(templateParameters) : scope;
+      meanings.set(entry, meaningOf(entry, inner));
+    }
+    return meanings.get(entry)!;
+  }
+}

@@ -1,0 +1,126 @@
+import { remember } from "../../support/collections";
+import { lower } from "../code/lower";
+import { Limits } from "../limits";
+import type { SyntaxNode } from "../syntax/node";
+import { TYPEOF_ENUMERATOR } from "../syntax/simplify";
+import { builtinType } from "./builtin-types";
+import { describedType } from "./declarators";
+import { meaningOf } from "./meanings";
+import { RecordLayout } from "./record";
+import type { Meaning, Scope } from "./scope";
+import { INT, pointerTo, type Type, UNKNOWN } from "./types";
+
+/** The type that a specifier names: `unsigned long`, `struct node`, `std::array<char, 8>`. */
+export function specifiedType(node: SyntaxNode, scope: Scope): Type {
+  if (node.isRecordSpecifier || node.type === "enum_specifier") {
+    const name = node.get("body") ? undefined : node.get("name")?.text;
+    const meaning = name === undefined ? undefined : scope.lookupTag(name);
+    return meaning?.kind === "type" ? meaning.type : definedType(node, scope);
+  }
+  if (node.type === "decltype") return lower(node.children[0], scope).type;
+  if (node.type === "macro_type_specifier") {
+    return node.get("name")?.text === "typeof" ? describedType(node.get("type"), scope) : UNKNOWN;
+  }
+  const meaning = resolveName(node, scope);
+  return meaning?.kind === "type" ? meaning.type : UNKNOWN;
+}
+
+/** The record or enumeration that this very specifier defines, or leaves incomplete. */
+export function definedType(node: SyntaxNode, scope: Scope): Type {
+  if (node.isRecordSpecifier) {
+    const layout = remember(scope.layouts, node, () => new RecordLayout(node, scope));
+    return { kind: "record", layout };
+  }
+  const first = node.get("body")?.children[0];
+  if (first?.get("name")?.text === TYPEOF_ENUMERATOR) {
+    const operand = first.get("value")?.children[0];
+    return (operand && typeNamedBy(operand, scope)) ?? lower(operand, scope).type;
+  }
+  const base = node.get("base") ?? node.get("underlying_type");
+  return { ...(base ? specifiedType(base, scope) : INT), name: node.get("name")?.text };
+}
+
+/** The type that a node names, if it is a name and not that of a value. */
+export function typeNamedBy(node: SyntaxNode, scope: Scope): Type | undefined {
+  const meaning = resolveName(node, scope);
+  return meaning?.kind === "type" ? meaning.type : undefined;
+}
+
+/** What a name means, however it is qualified. Undefined for other syntax and undeclared names. */
+export function resolveName(
+  node: SyntaxNode,
+  scope: Scope,
+  qualifier?: string,
+): Meaning | undefined {
+  switch (node.type) {
+    case "identifier":
+    case "type_identifier":
+    case "namespace_identifier":
+    case "primitive_type":
+    case "sized_type_specifier": {
+      const type = builtinType(node.text);
+      return type ? { kind: "type", type } : scope.lookup(node.text, qualifier);
+    }
+    case "qualified_identifier":
+      return resolveQualified(node, scope, qualifier);
+    case "dependent_type":
+      return node.children[0] && resolveName(node.children[0], scope);
+    case "template_type":
+    case "template_function":
+      return resolveTemplate(node, scope, qualifier);
+    default:
+      return undefined;
+  }
+}
+
+function resolveQualified(node: SyntaxNode, scope: Scope, qualifier?: string): Meaning | undefined {
+  const [prefix, name] = [node.get("scope"), node.get("name")];
+  if (!name) return undefined;
+  const owner = prefix && resolveName(prefix, scope, qualifier);
+  if (owner?.kind !== "type") return resolveName(name, scope, prefix?.text ?? "");
+  if (owner.type.kind === "record") return owner.type.layout.scope.member(name.text);
+  return owner.type.kind === "integer" ? resolveName(name, scope) : undefined;
+}
+
+function resolveTemplate(node: SyntaxNode, scope: Scope, qualifier?: string): Meaning | undefined {
+  const name = node.get("name")?.text ?? "";
+  const written = node.get("arguments")?.children ?? [];
+  const types = () => written.map((argument) => describedType(argument, scope));
+  const template = scope.lookupTemplate(name, qualifier);
+  const isOwn = template && !["CHERI", "std"].includes(template.entry.namespace[0] ?? "");
+  const modelled = isOwn && name !== "Sealed" ? undefined : MODELS.get(name);
+  if (modelled) return { kind: "type", type: modelled(types()[0] ?? UNKNOWN, written[1], scope) };
+  if (!template) {
+    const meaning = scope.lookup(name, qualifier);
+    return meaning?.kind === "function" ? meaning : undefined;
+  }
+  if (scope.templateDepth >= Limits.templateDepth) return { kind: "type", type: UNKNOWN };
+  const { entry } = template;
+  const instance = template.scope
+    .child({ namespace: entry.namespace })
+    .withTemplate(entry.templateParameters!, types(), scope.templateDepth + 1);
+  return meaningOf(entry, instance);
+}
+
+type Model = (first: Type, second: SyntaxNode | undefined, scope: Scope) => Type;
+
+const wrapper = (target: Type, isSealed = false): Type => ({
+  ...pointerTo(target),
+  isWrapper: true,
+  isSealed,
+});
+
+/** Library templates that behave as a built-in type does. */
+const MODELS = new Map<string, Model>([
+  ["Capability", (target, isSealed) => wrapper(target, isSealed?.text === "true")],
+  ["Sealed", (target) => wrapper(target, true)],
+  ["unique_ptr", (target) => wrapper(target.kind === "array" ? target.element : target)],
+  ["atomic", (value) => value],
+  [
+    "array",
+    (element, count, scope) => {
+      const length = lower(count?.get("type") ?? count, scope).constant;
+      return { kind: "array", element, length: length === undefined ? undefined : Number(length) };
+    },
+  ],
+]);

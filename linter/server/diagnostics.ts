@@ -1,0 +1,83 @@
+import type { TextDocument } from "vscode-languageserver-textdocument";
+import {
+  type CodeAction,
+  CodeActionKind,
+  type Diagnostic,
+  DiagnosticSeverity,
+  Range,
+  TextEdit,
+} from "vscode-languageserver/node";
+import type { Problem } from "../linter";
+import { ruleDocumentation } from "../manual";
+
+const SEVERITIES = {
+  hint: DiagnosticSeverity.Hint,
+  warning: DiagnosticSeverity.Warning,
+  error: DiagnosticSeverity.Error,
+};
+
+export function diagnosticOf(problem: Problem, uri: string): Diagnostic {
+  const href = ruleDocumentation(problem.rule);
+  return {
+    range: problem.range,
+    severity: SEVERITIES[problem.severity],
+    source: "cheriot",
+    code: problem.rule,
+    codeDescription: href ? { href } : undefined,
+    message: problem.message,
+    relatedInformation: problem.related.map(({ range, message }) => ({
+      location: { uri, range },
+      message,
+    })),
+  };
+}
+
+/** The mends, and then the ways to silence, for the problems on the lines of `range`. */
+export function codeActions(
+  document: TextDocument,
+  range: Range,
+  all: readonly Problem[],
+): CodeAction[] {
+  const problems = all.filter(
+    ({ range: { start, end } }) => start.line <= range.end.line && end.line >= range.start.line,
+  );
+  const action = (
+    problem: Problem,
+    title: string,
+    edit: TextEdit,
+    isPreferred: boolean,
+  ): CodeAction => ({
+    title,
+    kind: CodeActionKind.QuickFix,
+    diagnostics: [diagnosticOf(problem, document.uri)],
+    isPreferred,
+    edit: { changes: { [document.uri]: [edit] } },
+  });
+  return [
+    ...problems.flatMap((problem) => {
+      const { fix } = problem;
+      return fix ? [action(problem, fix.title, TextEdit.replace(fix.range, fix.text), true)] : [];
+    }),
+    ...problems.map((problem) =>
+      action(problem, `Silence ${problem.rule} on this line`, silence(document, problem), false),
+    ),
+  ];
+}
+
+function silence(document: TextDocument, { rule, range: { start } }: Problem): TextEdit {
+  const lineAt = (line: number) => document.getText(Range.create(line, 0, line + 1, 0));
+  // A second comment would come between the first one and its line, so the rule joins its list.
+  const above = start.line > 0 ? /NOLINTNEXTLINE\(/.exec(lineAt(start.line - 1)) : null;
+  if (above) {
+    return TextEdit.insert(
+      { line: start.line - 1, character: above.index + above[0].length },
+      `${rule}, `,
+    );
+  }
+  const indentation = /^[ \t]*/.exec(lineAt(start.line))![0];
+  const ending = document.getText().includes("\r\n") ? "\r\n" : "\n";
+  return TextEdit.insert(
+    { line: start.line, character: 0 },
+    `${indentation}// NOLINTNEXTLINE(${rule})${ending}`,
+  );
+}

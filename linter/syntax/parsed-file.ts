@@ -1,0 +1,88 @@
+import type { PreprocessedFile } from "../preprocessor/preprocessor";
+import type { Language, Source } from "../preprocessor/source";
+import type { Span } from "../preprocessor/tokens";
+import type { SyntaxNode } from "./node";
+import type { Parse } from "./parser";
+import { type Simplified, simplify } from "./simplify";
+
+/** A file's tree, with the way back from the simplified text to what its author wrote. */
+export class ParsedFile {
+  constructor(
+    private readonly source: Source,
+    private readonly code: Simplified,
+    readonly root: SyntaxNode,
+  ) {}
+
+  /** Code that a macro produced maps to the macro's use. */
+  sourceSpan(span: Span): Span {
+    const [first, last] = this.tokenRange(span);
+    const tokens = this.code.tokens.slice(first, Math.max(first, last) + 1);
+    return {
+      start: tokens.reduce((start, token) => Math.min(start, token.start), tokens[0]?.start ?? 0),
+      end: tokens.reduce((end, token) => Math.max(end, token.end), 0),
+    };
+  }
+
+  /** The author's text for a span, unless the span is only a part of what some macro produced. */
+  writtenText(span: Span): string | undefined {
+    const { start, end } = this.sourceSpan(span);
+    const [first, last] = this.tokenRange(span);
+    const isShared = [this.code.tokens[first - 1], this.code.tokens[last + 1]].some(
+      (neighbour) => neighbour && neighbour.start >= start && neighbour.end <= end,
+    );
+    return isShared ? undefined : this.source.text.slice(start, end);
+  }
+
+  /** Whether the author typed every token of a span, leaving aside those in `except`. */
+  isWrittenOut(span: Span, except: readonly Span[]): boolean {
+    const [first, last] = this.tokenRange(span);
+    const isTyped = this.code.tokens.slice(first, last + 1).every(({ text, start, end }, index) => {
+      const offset = this.code.offsets[first + index]!;
+      const isExcepted = except.some((part) => offset >= part.start && offset < part.end);
+      return isExcepted || this.source.text.slice(start, end) === text;
+    });
+    return isTyped && this.writtenText(span) !== undefined;
+  }
+
+  private tokenRange({ start, end }: Span): [number, number] {
+    return [indexAtOrBefore(this.code.offsets, start), indexAtOrBefore(this.code.offsets, end - 1)];
+  }
+}
+
+/** The index of the last of the sorted offsets that is not past `offset`, or 0. */
+export function indexAtOrBefore(offsets: readonly number[], offset: number): number {
+  let [low, high] = [0, offsets.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (offsets[middle]! <= offset) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+const KEPT_VARIANTS = 6;
+
+/** Parses a header again only when the macros around it have changed its code. */
+export class ParseCache {
+  private readonly variants = new WeakMap<Source, Map<string, ParsedFile>>();
+
+  constructor(private readonly parse: Parse) {}
+
+  get({ source, parts }: PreprocessedFile, language: Language): ParsedFile {
+    const variants = this.variants.get(source) ?? new Map<string, ParsedFile>();
+    this.variants.set(source, variants);
+    const key = `${language} ${parts.map((part) => part.id).join()}`;
+    let file = variants.get(key);
+    if (!file) {
+      const code = simplify(
+        parts.flatMap((part) => part.tokens),
+        language,
+      );
+      file = new ParsedFile(source, code, this.parse(code, language));
+    }
+    variants.delete(key);
+    variants.set(key, file);
+    if (variants.size > KEPT_VARIANTS) variants.delete(variants.keys().next().value!);
+    return file;
+  }
+}

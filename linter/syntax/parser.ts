@@ -1,0 +1,109 @@
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import path from "node:path";
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- its ES module cannot be bundled
+import TreeSitter = require("web-tree-sitter");
+import { UserError } from "../../support/errors";
+import { Limits } from "../limits";
+import type { Language } from "../preprocessor/source";
+import { SyntaxNode } from "./node";
+import type { Annotation, Simplified } from "./simplify";
+
+export type Parse = (code: Simplified, language: Language) => SyntaxNode;
+
+/** Beside the bundle, or in its package when run from source. */
+function locate(name: string): string {
+  const bundled = path.join(__dirname, `${name}.wasm`);
+  return existsSync(bundled) ? bundled : createRequire(__filename).resolve(`${name}/${name}.wasm`);
+}
+
+let loading: Promise<Parse> | undefined;
+
+export function loadParser(): Promise<Parse> {
+  return (loading ??= load());
+}
+
+async function load(): Promise<Parse> {
+  await TreeSitter.Parser.init({ locateFile: () => locate("web-tree-sitter") });
+  const grammars = {
+    c: await TreeSitter.Language.load(locate("tree-sitter-c")),
+    cpp: await TreeSitter.Language.load(locate("tree-sitter-cpp")),
+  };
+  const parser = new TreeSitter.Parser();
+  return (code, language) => {
+    const deadline = performance.now() + Limits.parseMilliseconds;
+    const progressCallback = () => performance.now() > deadline;
+    const tree = parser
+      .setLanguage(grammars[language])
+      .parse(code.text, null, { progressCallback });
+    if (!tree) throw new UserError("it takes too long to parse as C or C++; exclude the file.");
+    const cursor = tree.walk();
+    try {
+      return new TreeCopier(cursor, grammars[language], code).copy(0);
+    } finally {
+      cursor.delete();
+      tree.delete();
+    }
+  };
+}
+
+interface NodeKind {
+  readonly type: string;
+  readonly isNamed: boolean;
+}
+
+/** Copies a tree, and hangs each annotation on the node that it was written for. */
+class TreeCopier {
+  private readonly kinds = new Map<number, NodeKind>();
+  private nextAnnotation = 0;
+
+  constructor(
+    private readonly cursor: TreeSitter.TreeCursor,
+    private readonly grammar: TreeSitter.Language,
+    private readonly code: Simplified,
+  ) {}
+
+  copy(depth: number, { type } = this.kind(), start = this.cursor.startIndex): SyntaxNode {
+    const { cursor } = this;
+    const role = this.grammar.fields[cursor.currentFieldId] ?? undefined;
+    const node = new SyntaxNode(type, role, start, cursor.endIndex, this.code.text);
+    if (depth > Limits.syntaxDepth || type.endsWith("_literal")) return node;
+    if (type === "identifier" || !cursor.gotoFirstChild()) return node;
+    do this.copyChild(node, depth);
+    while (cursor.gotoNextSibling());
+    cursor.gotoParent();
+    return node;
+  }
+
+  private copyChild(parent: SyntaxNode, depth: number): void {
+    const kind = this.kind();
+    const previous = parent.children.at(-1);
+    const isDue = (this.code.annotations[this.nextAnnotation]?.offset ?? Infinity) < parent.end;
+    const start = kind.isNamed || isDue ? this.cursor.startIndex : 0;
+    const annotations = isDue ? this.takeAnnotations(start) : undefined;
+    const child = kind.isNamed ? this.copy(depth + 1, kind, start) : undefined;
+    if (child) parent.children.push(child);
+    else parent.marks.push(kind.type);
+    if (!annotations?.length) return;
+    const followsBody = previous?.isRecordSpecifier && previous.end + 1 === start;
+    const owner = followsBody && previous.get("body") ? previous : (child ?? previous ?? parent);
+    owner.annotations = [...owner.annotations, ...annotations];
+  }
+
+  private takeAnnotations(offset: number): Annotation[] {
+    const { annotations } = this.code;
+    const first = this.nextAnnotation;
+    while ((annotations[this.nextAnnotation]?.offset ?? Infinity) <= offset) this.nextAnnotation++;
+    return annotations.slice(first, this.nextAnnotation);
+  }
+
+  private kind(): NodeKind {
+    const id = this.cursor.nodeTypeId;
+    let kind = this.kinds.get(id);
+    if (!kind) {
+      kind = { type: this.cursor.nodeType, isNamed: this.cursor.nodeIsNamed };
+      this.kinds.set(id, kind);
+    }
+    return kind;
+  }
+}

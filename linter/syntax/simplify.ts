@@ -1,0 +1,140 @@
+import type { Language } from "../preprocessor/source";
+import { closerOf, spell, splitAtCommas, type Token, tokenize } from "../preprocessor/tokens";
+
+/** An attribute or alignment specifier, which stood just before the token at `offset`. */
+export interface Annotation {
+  /** Without namespace or surrounding underscores: `packed`, `aligned`, `cheriot_compartment`. */
+  readonly name: string;
+  readonly argument: readonly Token[];
+  readonly offset: number;
+}
+
+/** Code that tree-sitter can parse, and what was taken out to make it so. */
+export interface Simplified {
+  readonly text: string;
+  readonly tokens: readonly Token[];
+  /** Where each token starts in `text`. */
+  readonly offsets: readonly number[];
+  readonly annotations: readonly Annotation[];
+}
+
+/** A qualifier that the grammars know stands in for `__sealed_capability`. */
+export const SEALED_QUALIFIER = "__restrict__";
+/** The C grammar has no `typeof (expression)`, so it is given `enum { __typeof = (expression) }`. */
+export const TYPEOF_ENUMERATOR = "__typeof";
+/** The annotation on a record that is defined under `#pragma pack`. */
+export const PRAGMA_PACK = "pragma pack";
+
+const words = (list: string) => new Set(list.split(" "));
+const DROPPED = words(
+  "__capability __restrict__ __restrict __extension__ _Nullable _Nonnull __inline __inline__ " +
+    "__volatile__ __cheri_tocap __cheri_fromcap",
+);
+const ALIGNAS = words("alignas _Alignas");
+const TYPEOF = words("typeof __typeof __typeof__ typeof_unqual");
+const TYPE_STARTS = words("void char short int long unsigned signed struct union enum const");
+const RECORD_KEYS = words("struct union class");
+const INTRODUCERS = new Set([...ALIGNAS, ...words("__attribute__ __attribute __declspec _Pragma")]);
+
+export function simplify(tokens: readonly Token[], language: Language): Simplified {
+  return new Simplifier(language).run(tokens);
+}
+
+class Simplifier {
+  private text = "";
+  private readonly tokens: Token[] = [];
+  private readonly offsets: number[] = [];
+  private readonly annotations: Annotation[] = [];
+  private readonly savedPacking: (Token | undefined)[] = [];
+  private packing: Token | undefined;
+
+  constructor(private readonly language: Language) {}
+
+  run(input: readonly Token[]): Simplified {
+    this.copy(input);
+    const { text, tokens, offsets, annotations } = this;
+    return { text, tokens, offsets, annotations };
+  }
+
+  private copy(input: readonly Token[]): void {
+    for (let index = 0; index < input.length; index++) {
+      const token = input[index]!;
+      const last = token.isWord || token.text === "[" ? this.rewrite(input, index) : undefined;
+      if (last === undefined) this.emit(token);
+      else index = last;
+    }
+  }
+
+  /** Deals with a construct that the grammars lack, and returns the index of its last token. */
+  private rewrite(input: readonly Token[], index: number): number | undefined {
+    const token = input[index]!;
+    const { text } = token;
+    const next = input[index + 1]?.text;
+    const enclosed = (open: number, use: (inside: Token[]) => void) => {
+      const close = closerOf(input, open);
+      if (close !== undefined) use(input.slice(open + 1, close));
+      return close;
+    };
+    if (text === "[" && next === "[") return enclosed(index, (list) => this.attributes(list));
+    if (INTRODUCERS.has(text)) return enclosed(index + 1, (inside) => this.specifier(text, inside));
+    if (text === "pragma" && next === "pack") return enclosed(index + 2, (list) => this.pack(list));
+    if (TYPEOF.has(text)) return enclosed(index + 1, (inside) => this.typeOf(token, inside));
+    if (DROPPED.has(text)) return index;
+    if (text === "__sealed_capability") {
+      this.emit(token, SEALED_QUALIFIER);
+      return index;
+    }
+    if (RECORD_KEYS.has(text) && this.packing) {
+      this.emit(token);
+      this.annotate(PRAGMA_PACK, [this.packing]);
+      return index;
+    }
+    return undefined;
+  }
+
+  private specifier(keyword: string, inside: Token[]): void {
+    if (ALIGNAS.has(keyword)) this.annotate("aligned", inside);
+    else if (keyword.startsWith("__attribute")) this.attributes(inside);
+    else if (spell(inside).startsWith('"pack')) this.pack(tokenize(spell(inside).slice(1, -1)));
+  }
+
+  /** `bracketed` still has the inner of its two pairs of brackets. */
+  private attributes(bracketed: Token[]): void {
+    for (const attribute of splitAtCommas(bracketed.slice(1, -1))) {
+      const [name, ...rest] = attribute[1]?.text === "::" ? attribute.slice(2) : attribute;
+      if (name) this.annotate(name.text.replace(/^__|__$/g, ""), rest.slice(1, -1));
+    }
+  }
+
+  private pack(list: Token[]): void {
+    const has = (word: string) => list.some(({ text }) => text === word);
+    const size = list.find(({ text }) => /^\d/.test(text));
+    if (has("push")) this.savedPacking.push(this.packing);
+    if (has("pop")) this.packing = this.savedPacking.pop();
+    else if (size || !has("push")) this.packing = size;
+  }
+
+  private typeOf(keyword: Token, operand: Token[]): void {
+    const isType = TYPE_STARTS.has(operand[0]?.text ?? "") || operand.at(-1)?.text === "*";
+    const [open, close] =
+      this.language === "cpp"
+        ? ["decltype (", ")"]
+        : isType
+          ? ["typeof (", ")"]
+          : [`enum { ${TYPEOF_ENUMERATOR} = (`, ") }"];
+    this.emit(keyword, open);
+    this.copy(operand);
+    this.emit(operand.at(-1) ?? keyword, close);
+  }
+
+  private annotate(name: string, argument: Token[]): void {
+    this.annotations.push({ name, argument, offset: this.text.length });
+  }
+
+  private emit(token: Token, text = token.text): void {
+    this.tokens.push(token);
+    this.offsets.push(this.text.length);
+    // Error recovery prefers to skip whole lines, so each statement gets its own.
+    this.text += text + (text === ";" || text === "{" || text === "}" ? "\n" : " ");
+  }
+}
