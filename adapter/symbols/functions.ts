@@ -12,6 +12,8 @@ import type { TypeReader } from "./type-reader";
 import type { Type } from "./types";
 import { type Position, Variable, declarationOf, hasFixedLocation } from "./variables";
 
+const MAX_VARIABLES = 2000;
+
 /** The code of a function: its own body, or one copy inlined into another. Compare by identity. */
 export class FunctionScope {
   readonly ranges: readonly AddressRange[];
@@ -108,7 +110,9 @@ export class FunctionScope {
       }
     }
     entries.sort((a, b) => Number(b.tag === Tag.parameter) - Number(a.tag === Tag.parameter));
-    return entries.map((entry) => new Variable(entry, this.functions.types));
+    return entries
+      .slice(0, MAX_VARIABLES)
+      .map((entry) => new Variable(entry, this.functions.types));
   }
 
   private covers(block: Entry, pc: number): boolean {

@@ -17,14 +17,21 @@ const DEFAULT_ARGUMENT =
 const CLOSURE_METHOD = /^($|~|operator[ (=]|__invoke)/;
 const OPERATOR = /^operator\s*(<=>|<<=?|>>=?|->\*?|[<>]=?)?/;
 
+const closures = new WeakMap<Entry, boolean>();
+
 export const isRecord = (entry: Entry): boolean => RECORD_TAGS.includes(entry.tag);
 
 /** Whether it is the class of a lambda, which shows only in its having no name and no ordinary methods. */
 export function isClosure(entry: Entry): boolean {
   if (entry.tag !== Tag.class || entry.has(Attribute.name)) return false;
-  return entry.children.every(
-    (child) => child.tag !== Tag.function || CLOSURE_METHOD.test(child.name ?? ""),
-  );
+  if (!closures.has(entry))
+    closures.set(
+      entry,
+      entry.children.every(
+        (child) => child.tag !== Tag.function || CLOSURE_METHOD.test(child.name ?? ""),
+      ),
+    );
+  return closures.get(entry)!;
 }
 
 /** The scopes around an entry, outermost first, without those that a programmer need not write. */

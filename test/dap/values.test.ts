@@ -228,6 +228,10 @@ describe("variables over DAP", () => {
     );
     const { objects: near } = await session.request("cheriot/capability", { expression: "global" });
     assert.equal(near.find(({ name }) => name === "matrix").kind, "global");
+    const { objects: onHeap } = await session.request("cheriot/capability", {
+      expression: "freed",
+    });
+    assert.ok(onHeap.some(({ name, kind }) => kind === "heap" && name === "freed"));
   });
 });
 

@@ -79,7 +79,7 @@ export function symbolsOf(
       const name = fullName.replace(".debug_", "");
       return (
         sections[name] && {
-          bytes: Uint8Array.from(sections[name]),
+          bytes: Buffer.from(sections[name]),
           compressed: compressed.includes(name),
         }
       );

@@ -1,5 +1,6 @@
 import type { Capability } from "../../../emulator/capability";
 import { type AddressRange, overlaps } from "../../../support/range";
+import { readHeap } from "../../rtos/heap/heap";
 import { demangle } from "../../symbols/demangle/demangle";
 import type { Position } from "../../symbols/symbols";
 import { typeName } from "../../symbols/types";
@@ -48,10 +49,24 @@ export function objectsAround(
   const frames = (threads.length > 0 ? threads : [currentThreadId(debuggee)]).flatMap((id) =>
     framesOf(id).slice(0, MAX_FRAMES),
   );
-  return [...objectsOverlapping(debuggee, frames, range), ...devices(debuggee, range)].slice(
-    0,
-    MAX_OBJECTS,
-  );
+  return [
+    ...objectsOverlapping(debuggee, frames, range),
+    ...allocations(debuggee, range),
+    ...devices(debuggee, range),
+  ].slice(0, MAX_OBJECTS);
+}
+
+function allocations({ rtos }: Debuggee, range: AddressRange): NamedObject[] {
+  if (!rtos?.isLoaded) return [];
+  const { objects, quarantine } = readHeap(rtos);
+  const live = objects.map(({ start, end, owner }) => ({
+    start,
+    end,
+    name: typeof owner === "object" ? `allocated by ${owner.holder.name}` : "allocated",
+  }));
+  return [...live, ...quarantine.map(({ start, end }) => ({ start, end, name: "freed" }))]
+    .filter((object) => overlaps(object, range))
+    .map((object) => ({ ...object, kind: "heap" }));
 }
 
 function devices({ rtos }: Debuggee, range: AddressRange): NamedObject[] {

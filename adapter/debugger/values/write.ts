@@ -28,8 +28,8 @@ export function writeValue(
       `The value is ${destination.absence ?? "not stored in memory or a register"}, so it cannot be changed.`,
     );
   }
-  const granules = taggedGranules(source);
   const bytes = newBytes(destination, source);
+  const granules = taggedGranules(source);
   let offset = 0;
   for (const part of parts) {
     writePart(

@@ -38,7 +38,9 @@ export class Abbreviations {
         this.cursor.offset = start;
         throw new DwarfError("an entry has no abbreviation");
       }
-      this.known.set(next, readAbbreviation(this.cursor));
+      const abbreviation = readAbbreviation(this.cursor);
+      this.sections.keep(1 + abbreviation.forms.length);
+      this.known.set(next, abbreviation);
       this.sections.charge("abbrev", this.cursor.offset - start);
       found = this.known.get(code);
     }

@@ -7,6 +7,9 @@ import { rangesOf } from "./lists";
 import type { DwarfSections } from "./sections";
 import { Unit } from "./unit";
 
+/** A unit, with its tables, takes up as much memory as this many other records. */
+const UNIT_WEIGHT = 20;
+
 /** The units of `.debug_info`. A damaged unit is left out, and costs only itself. */
 export class DebugInfo {
   private list: Unit[] | undefined;
@@ -45,6 +48,7 @@ export class DebugInfo {
     for (const cursor = this.sections.cursor("info"); !cursor.done;) {
       const offset = cursor.offset;
       const body = cursor.record();
+      this.sections.keep(UNIT_WEIGHT);
       if (body.done) return this.sections.report("a unit is empty in .debug_info");
       const unit = this.sections.attempt("info", () => new Unit(this, offset, body));
       if (unit) units.push(unit);

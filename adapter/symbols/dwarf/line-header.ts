@@ -25,11 +25,17 @@ interface NamedItem {
 const Content = { path: 1, directory: 2 } as const;
 const WINDOWS_ROOT = /^([a-z]:[\\/]|\\\\)/i;
 const MAX_PATH_LENGTH = 4096;
+const MAX_FILES = 10_000;
+/** A path counts as one record for each so many characters. */
+const CHARACTERS_PER_RECORD = 64;
+
+const tooManyFiles = () => new DwarfError("a unit has too many files");
 
 export function readLineHeader(unit: Unit): LineHeader | undefined {
   const offset = unit.root.number(Attribute.lineTable);
   if (offset === undefined) return undefined;
   const { sections } = unit.info;
+  sections.keep();
   const program = sections.cursor("line", offset).record();
   sections.charge("line", program.end - offset);
   const version = program.u16();
@@ -44,6 +50,7 @@ export function readLineHeader(unit: Unit): LineHeader | undefined {
   if (lineRange === 0) throw new DwarfError("a line range is zero");
   const operandCounts = header.bytes(header.u8() - 1);
   const files = version >= 5 ? readFiles(header, unit) : readOldFiles(header, unit);
+  for (const file of files) sections.keep(1 + (file?.length ?? 0) / CHARACTERS_PER_RECORD);
   return {
     files,
     instructionLength,
@@ -58,12 +65,15 @@ export function readLineHeader(unit: Unit): LineHeader | undefined {
 function readOldFiles(cursor: Cursor, unit: Unit): (string | undefined)[] {
   const root = unit.root.string(Attribute.compilationDirectory) ?? "";
   const directories = [""];
-  for (let name = cursor.string(); name; name = cursor.string()) directories.push(name);
+  for (let name = cursor.string(); name; name = cursor.string()) {
+    if (directories.push(name) > MAX_FILES) throw tooManyFiles();
+  }
   const files: (string | undefined)[] = [undefined];
   for (let name = cursor.string(); name; name = cursor.string()) {
     files.push(joinPath(root, directories[cursor.uleb()] ?? "", name));
     cursor.uleb(); // Modification time.
     cursor.uleb(); // Length.
+    if (files.length > MAX_FILES) throw tooManyFiles();
   }
   return files;
 }
@@ -87,7 +97,7 @@ function readItems(cursor: Cursor, unit: Unit): NamedItem[] {
       if (content === Content.directory) item.directory = Number(raw);
     }
     if (cursor.offset === start) throw new DwarfError("a file has no name");
-    items.push(item);
+    if (items.push(item) > MAX_FILES) throw tooManyFiles();
   }
   return items;
 }

@@ -1,6 +1,7 @@
 import type { AddressRange } from "../../../support/range";
 import type { Cursor } from "./cursor";
 import type { LineHeader } from "./line-header";
+import type { DwarfSections } from "./sections";
 import type { Unit } from "./unit";
 
 /** A run of instructions from one place in the source. Empty if the next row starts there too. */
@@ -37,7 +38,7 @@ export function readLineRows(unit: Unit): LineRow[] {
   const header = unit.lineHeader;
   if (!header) return [];
   const { sections } = unit.info;
-  const machine = new LineMachine(header);
+  const machine = new LineMachine(header, sections);
   sections.attempt("line", () => machine.run(header.program.at(header.program.offset)));
   return machine.sequences
     .filter(([first]) => first && sections.isLive(first.start))
@@ -51,7 +52,10 @@ class LineMachine {
   private rows: (LineRow & { end: number })[] = [];
   private state;
 
-  constructor(private readonly header: LineHeader) {
+  constructor(
+    private readonly header: LineHeader,
+    private readonly sections: DwarfSections,
+  ) {
     this.state = this.initialState();
   }
 
@@ -94,7 +98,7 @@ class LineMachine {
     if (opcode === Extended.setAddress) this.state.address = cursor.u32();
     if (opcode !== Extended.endSequence) return;
     this.closeRow();
-    this.sequences.push(this.rows);
+    if (this.rows.length > 0) this.sequences.push(this.rows);
     this.rows = [];
     this.state = this.initialState();
   }
@@ -109,6 +113,7 @@ class LineMachine {
   }
 
   private addRow(): void {
+    this.sections.keep();
     this.closeRow();
     const { address, line, column, isStatement, prologueEnd, epilogueBegin } = this.state;
     const file = this.header.files[this.state.file];

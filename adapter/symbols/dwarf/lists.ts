@@ -50,6 +50,7 @@ const LOCATIONS = {
 
 type ListFormat = typeof RANGES | typeof LOCATIONS;
 
+const MAX_LIST_BYTES = 2 ** 17;
 const BASE_SELECTION = 0xffffffff;
 const EVERYWHERE = { start: 0, end: Infinity };
 
@@ -88,14 +89,17 @@ function readList(unit: Unit, { form, raw }: AttributeValue, format: ListFormat)
       (unit.tableWord(section, format.base, offset) ?? NaN);
   }
   const read = () => {
-    const cursor = sections.cursor(section, offset);
     // Ranges are kept; locations are looked at and dropped.
     const isKept = !format.hasExpressions;
     if (isKept) sections.charge(section, 0);
+    const cursor = sections.cursor(section, offset);
+    const list = cursor.take(Math.min(MAX_LIST_BYTES, cursor.end - offset));
     try {
-      return (isOld ? readOldItems : readItems)(cursor, unit, format);
+      const items = (isOld ? readOldItems : readItems)(list, unit, format);
+      if (isKept) sections.keep(items.length);
+      return items;
     } finally {
-      if (isKept) sections.charge(section, cursor.offset - offset || 0);
+      if (isKept) sections.charge(section, list.offset - offset);
     }
   };
   return sections.attempt(section, read) ?? [];

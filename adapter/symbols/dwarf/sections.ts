@@ -19,7 +19,9 @@ export type SectionName =
   | "str_offsets";
 
 /** A section is not read if it is larger, so a small compressed one cannot fill memory. */
-export const MAX_SECTION_BYTES = 64 * 2 ** 20;
+const MAX_SECTION_BYTES = 64 * 2 ** 20;
+/** Entries, rows, ranges and the like, in all. Each takes up about a hundred bytes once decoded. */
+const MAX_RECORDS = 4_000_000;
 /** How often the bytes of a section may be decoded, when many records point at the same ones. */
 const MAX_REREADS = 16;
 const SPARE_BYTES = 2 ** 16;
@@ -33,6 +35,7 @@ const LOWEST_LIVE_ADDRESS = 2;
 export class DwarfSections {
   private readonly contents = new Map<SectionName, Buffer>();
   private readonly decoded = new Map<SectionName, number>();
+  private records = 0;
   private readonly lowest: number;
   private readonly highest: number;
 
@@ -80,6 +83,13 @@ export class DwarfSections {
     if (total > this.bytes(name).length * MAX_REREADS + SPARE_BYTES) {
       throw new DwarfError("records overlap");
     }
+  }
+
+  /** Counts decoded records that are kept, since one can take as little as a byte of the file. */
+  keep(count = 1): void {
+    this.records += count;
+    if (this.records > MAX_RECORDS)
+      throw new DwarfError("there are more than four million records");
   }
 
   private bytes(name: SectionName): Buffer {

@@ -119,6 +119,7 @@ export class Unit {
     const abbreviation = this.abbreviations.get(code);
     if (abbreviation.size !== undefined) cursor.skip(abbreviation.size);
     else for (const form of abbreviation.forms) skipForm(cursor, form);
+    this.info.sections.keep();
     const entry = new Entry(this, offset, abbreviation, parent);
     return { entry, hasChildren: abbreviation.hasChildren };
   }
