@@ -14,6 +14,7 @@ import {
   REGISTER_COUNT,
   TrapCause,
 } from "../../emulator/capability";
+import { instructionAt } from "../../emulator/isa";
 import type { Trap } from "../../emulator/target";
 import type { Module, Rtos } from "./rtos";
 import type { TrustedStack } from "./trusted-stack";
@@ -74,6 +75,7 @@ export function outcomeOfFault(rtos: Rtos): Outcome {
   const stack = rtos.currentTrustedStack;
   if (!stack || !rtos.currentThread || stack.depth === undefined) return { kind: "fatal" };
   const unwind = (reason: UnwindReason) => forcedUnwind(rtos, stack, reason);
+  if (isFirstSpill(rtos)) return { kind: "call refused" };
   if (isInSwitcher(rtos)) return unwind("fault in switcher");
   const { compartment, errorHandlerCount = 0 } = stack.top ?? {};
   if (!compartment?.hasErrorHandler && !compartment?.hasStacklessHandler) {
@@ -108,6 +110,19 @@ function canHoldContext(context: Capability): boolean {
     inBounds(context, context.address, CONTEXT_SIZE) &&
     context.address % CAPABILITY_SIZE === 0
   );
+}
+
+/** Today's switcher recognises a fault of the first store that it makes to a caller's stack. */
+function isFirstSpill(rtos: Rtos): boolean {
+  const { image, target } = rtos;
+  if (!image.conventions.refusesWithoutStack || !isInSwitcher(rtos)) return false;
+  let pc = image.withRole("switcher")?.exports[0]?.address ?? Infinity;
+  while (pc <= target.pc) {
+    const instruction = instructionAt(target, pc);
+    if (!instruction || instruction.mnemonic === "csc") return pc === target.pc;
+    pc += instruction.length;
+  }
+  return false;
 }
 
 function isInSwitcher(rtos: Rtos): boolean {

@@ -11,6 +11,7 @@ import {
   Register,
 } from "../../emulator/capability";
 import { type Instruction, instructionAt } from "../../emulator/isa";
+import { remember } from "../../support/collections";
 import { hex } from "../../support/format";
 
 interface Call {
@@ -30,6 +31,7 @@ class ShadowStacks {
   /** By the address of the thread's trusted stack. */
   private readonly stacks = new Map<number | undefined, Call[]>();
   private previous: Instruction | undefined;
+  private readonly decoded = new Map<number, Instruction>();
   private previousPc = 0;
   private wasInSwitcher = false;
   private readonly switcher;
@@ -49,14 +51,16 @@ class ShadowStacks {
   observe() {
     const { target } = this.debuggee;
     const [previous, inSwitcher] = [this.previous, this.isInSwitcher()];
-    const isTrap = previous && target.pc === target.readSpecialRegister("mtcc").address;
+    const isStraight = target.pc === this.previousPc + previous?.length;
+    const isTrap =
+      previous && !isStraight && target.pc === target.readSpecialRegister("mtcc").address;
     // An interrupt can come straight after a jump, so that its target is never seen.
     const arrival = isTrap ? target.readSpecialRegister("mepcc").address : target.pc;
     const hasRun = !isTrap || arrival !== this.previousPc;
     if (previous && hasRun) this.follow(previous, arrival);
     if (isTrap) this.push(arrival, true);
     else if (inSwitcher) this.noteStart();
-    this.previous = instructionAt(target, target.pc);
+    this.previous = remember(this.decoded, target.pc, () => instructionAt(target, target.pc));
     this.previousPc = target.pc;
     this.wasInSwitcher = inSwitcher;
   }

@@ -23,6 +23,8 @@ export interface Conventions {
   readonly exitsByFaulting: boolean;
   /** A forced unwind runs the caller's error handler. */
   readonly unwindsIntoHandler: boolean;
+  /** A caller with no stack left for the switcher gets an error, and is not unwound. */
+  readonly refusesWithoutStack: boolean;
   /** The bytes that are kept free above the first frame of each compartment call. */
   readonly reservedStack: number;
 }
@@ -63,6 +65,7 @@ export function readConventions(table: SymbolTable, format: HeaderFormat): Conve
   return {
     exitsByFaulting: !format.hasReturnEntry,
     unwindsIntoHandler: !format.placesImports,
+    refusesWithoutStack: format.placesImports,
     reservedStack: format.placesImports || hasStackless ? RESERVED_STACK : 0,
   };
 }

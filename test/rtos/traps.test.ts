@@ -1,0 +1,63 @@
+import assert from "node:assert/strict";
+import type { Outcome } from "../../adapter/rtos/traps";
+import { Register, setAddress } from "../../emulator/capability";
+import { load, trapsOf } from "../stack/load";
+import { fixture } from "../support/paths";
+
+function describeOutcome(outcome: Outcome) {
+  if (outcome.kind === "unwind") {
+    const told = outcome.runsCallersHandler ? "'s handler" : "";
+    return `unwind to ${outcome.caller.name}${told}: ${outcome.reason}`;
+  }
+  if (outcome.kind === "thread ends") return `thread ends: ${outcome.reason}`;
+  return "compartment" in outcome ? `${outcome.kind} of ${outcome.compartment.name}` : outcome.kind;
+}
+
+function forecasts(name: string) {
+  const debuggee = load(fixture(name));
+  const { rtos } = debuggee;
+  return Array.from(
+    trapsOf(debuggee),
+    (trap) => rtos.purposeOf(trap) ?? describeOutcome(rtos.outcomeOfFault()),
+  );
+}
+
+describe("what the switcher makes of a trap", () => {
+  it("is nothing at all when today's threads end", () => {
+    assert.deepEqual(forecasts("hello"), []);
+  });
+
+  it("is the thread's exit for the two faults with which older threads end", () => {
+    assert.deepEqual(forecasts("hello-2024"), ["thread exit", "thread exit"]);
+  });
+
+  it("is a call to whichever handler the compartment has", () => {
+    assert.deepEqual(forecasts("handlers"), [
+      "handler of resuming",
+      "handler of unwinding",
+      "stackless handler of stackless",
+    ]);
+  });
+
+  it("is a forced unwind, which the caller hears of, where the older switcher has no handler", () => {
+    assert.equal(forecasts("handlers-2024")[2], "unwind to app's handler: no handler");
+  });
+
+  it("is the thread's end when its first compartment's handler faults", () => {
+    assert.deepEqual(forecasts("fault-in-handler"), [
+      "handler of app",
+      "thread ends: fault in handler",
+    ]);
+  });
+
+  it("is a refused call when the caller has no stack left for the switcher", () => {
+    const debuggee = load(fixture("handlers"));
+    const { target, rtos } = debuggee;
+    const entry = rtos.image.withRole("switcher").exports[0].address;
+    target.run(1e6, { observer: () => target.pc === entry && rtos.currentThread !== undefined });
+    const csp = target.readRegister(Register.sp);
+    target.writeRegister(Register.sp, setAddress(csp, csp.base));
+    trapsOf(debuggee).next();
+    assert.deepEqual(rtos.outcomeOfFault(), { kind: "call refused" });
+  });
+});

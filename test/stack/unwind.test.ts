@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { framesOf } from "../../adapter/debugger/stack/frames";
+import { activationsOf } from "../../adapter/debugger/stack/unwind";
+import { NULL_CAPABILITY, Register } from "../../emulator/capability";
+import { seeded } from "../support/fuzz";
+import { fixture } from "../support/paths";
+import { frameNames, load, trapsOf } from "./load";
+import { survey } from "./shadow";
+
+function atFirstFault(name: string) {
+  const debuggee = load(fixture(name));
+  assert.ok(!trapsOf(debuggee).next().done);
+  return debuggee;
+}
+
+describe("unwinding", () => {
+  const programs = ["stepping", "handlers", "refused", "fault-in-handler"];
+  for (const name of ["bare-metal", ...programs.flatMap((name) => [name, `${name}-2024`])]) {
+    it(`agrees with the calls that really happen, at every instruction of ${name}`, () => {
+      const debuggee = load(fixture(name));
+      const { differences, instructions } = survey(debuggee, { every: 211 });
+      // Half way through a longjmp, neither the old caller nor the new one is the whole truth.
+      const wrong = [...differences].filter(
+        ([pc]) => debuggee.symbols.nameAt(pc)?.name !== "longjmp",
+      );
+      assert.deepEqual(wrong, []);
+      assert.ok(instructions > 20);
+    });
+  }
+
+  it("needs neither symbols nor unwind rules", () => {
+    const debuggee = load(fixture("sample"), { stripped: true });
+    assert.equal(debuggee.symbols.table.all.length, 0);
+    assert.equal(debuggee.symbols.hasDebugInformation, false);
+    const { differences } = survey(debuggee);
+    // The loader exports nothing, so nothing says where its functions start.
+    const isLoader = (pc: number) => debuggee.rtos.image.moduleAt(pc)?.role === "loader";
+    assert.deepEqual(
+      [...differences].filter(([pc]) => !isLoader(pc)),
+      [],
+    );
+  });
+
+  it("says that frames are missing, and goes on to the calling compartment, when csp is lost", () => {
+    const debuggee = load(fixture("sample"));
+    const start = debuggee.symbols.table.value("strlen");
+    debuggee.target.run(1e6, { breakpoints: [{ start, end: start + 1 }] });
+    const whole = frameNames(debuggee);
+    for (const register of [Register.sp, Register.s0, Register.ra]) {
+      debuggee.target.writeRegister(register, NULL_CAPABILITY);
+    }
+    const boundary = whole.findIndex((name) => name.startsWith("[compartment call"));
+    assert.ok(boundary > 1);
+    assert.deepEqual(frameNames(debuggee), [
+      whole[0],
+      "[frames that cannot be recovered]",
+      ...whole.slice(boundary),
+    ]);
+  });
+
+  it("gives each outer frame a higher frame address, and a tagged stack pointer", () => {
+    const activations = [...activationsOf(atFirstFault("sample"))];
+    for (const [index, { registers, cfa }] of activations.slice(1).entries()) {
+      assert.ok(cfa > activations[index].cfa);
+      assert.ok(registers[Register.sp].value.tag);
+      assert.equal(registers[Register.a0], undefined);
+    }
+  });
+
+  it("follows a recursion that has filled its stack back to the entry point", () => {
+    const names = frameNames(atFirstFault("hostile-recursion"));
+    assert.ok(names.length > 100);
+    assert.equal(names.at(-1), "run");
+  });
+
+  it("says so when the trusted stack is corrupt", () => {
+    const names = frameNames(atFirstFault("hostile-trusted-stack"));
+    assert.equal(names[0], "run");
+    assert.equal(names.at(-1), "[frames that cannot be recovered]");
+  });
+
+  it("comes to an end, whatever a thread's stacks hold", () => {
+    const debuggee = atFirstFault("sample");
+    const { target, rtos } = debuggee;
+    const slots = rtos.threads
+      .flatMap(({ stack, trustedStack }) => [stack, trustedStack])
+      .flatMap(({ start, end }) =>
+        Array.from({ length: (end - start) / 8 }, (_, i) => start + i * 8),
+      )
+      .filter((address) => target.readCapability(address).address !== 0);
+    const slot = fc.constantFrom(...slots);
+    const copies = fc.array(fc.tuple(slot, slot), { minLength: 1, maxLength: 20 });
+    const property = fc.property(copies, (moves) => {
+      const before = moves.map(([to]) => target.readCapability(to));
+      for (const [to, from] of moves) target.writeCapability(to, target.readCapability(from));
+      for (const { id } of rtos.threads) assert.ok([...framesOf(debuggee, id)].length < 200);
+      moves.forEach(([to], index) => target.writeCapability(to, before[index]));
+    });
+    fc.assert(property, seeded(200));
+  });
+});
