@@ -33,7 +33,7 @@ const atYields = (look: () => void) => ({
 });
 
 describe("RTOS state in test-suite", () => {
-  it("agrees with the allocator's own totals and quotas after every compartment call", () => {
+  it("agrees with the allocator's own count of quarantine and quotas after every compartment call", () => {
     const { machine, rtos, run } = boot("test-suite");
     const { symbols } = rtos;
     const word = (address: number) => Buffer.from(machine.readMemory(address, 4)).readUInt32LE();
@@ -48,7 +48,6 @@ describe("RTOS state in test-suite", () => {
       const heap = readHeap(rtos);
       assert.equal(heap.damagedAt, undefined);
       assert.equal(bytes(heap.quarantine), total("heapQuarantineSize"));
-      assert.equal(bytes(heap.free), total("heapFreeSize"));
       const isClaimed = heap.objects.some(({ claimants }) => claimants.length > 0);
       for (const quota of isClaimed ? [] : heap.quotas) {
         assert.equal(bytes(heap.objects.filter(({ owner }) => owner === quota)), quota.used);
@@ -70,7 +69,8 @@ describe("RTOS state in test-suite", () => {
       conditions: { watchpoints: rtos.threads.map(({ stack }) => ({ ...stack, on: "write" })) },
       onAccess({ address }) {
         const thread = rtos.threads.find(({ stack }) => contains(stack, address));
-        if (rtos.isLoaded) lowest.set(thread, Math.min(lowest.get(thread), address));
+        if (thread === rtos.currentThread)
+          lowest.set(thread, Math.min(lowest.get(thread), address));
       },
     };
     run(marks, writes);

@@ -61,11 +61,13 @@ describe("stack use", () => {
     assert.deepEqual((await threadsOf(session))[0], before);
   });
 
-  it("shows a stack that has been used up", async () => {
+  it("shows a stack that has overflowed", async () => {
     const session = await debugFixture("hostile-recursion");
     await session.expectFault();
     const [{ stack }] = await threadsOf(session);
-    assert.ok(stack.size - stack.highWater < 32);
+    // The last frame, of 32 bytes, does not fit.
+    assert.ok(stack.size - stack.highWater <= 32);
+    assert.ok(stack.used > stack.size && stack.used <= stack.size + 32);
   });
 
   it("answers for a thread whose trusted stack is corrupt", async () => {

@@ -17,7 +17,7 @@ import type { HeapInfo, ThreadInfo } from "../protocol";
 /** Threads, heap and timeline, each as a request and as a console command. */
 export function rtosStateRequests(context: Context): Handlers {
   const { debug } = context;
-  const state = new RtosState(debug, debug.firmware.cyclesPerTick);
+  const state = new RtosState(debug, debug.firmware.board.countsPerTick);
   if (!debug.noDebug) state.follow(debug);
   state.timeline.onNewRefusal = ({ threadId, pc, description }) =>
     context.print(`Thread ${threadId}, in ${describePlace(debug, pc)}: ${description}`);

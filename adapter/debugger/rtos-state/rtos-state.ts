@@ -30,7 +30,7 @@ export class RtosState {
 
   constructor(
     private readonly debuggee: Debuggee,
-    private readonly cyclesPerTick: number | undefined,
+    private readonly countsPerTick: number | undefined,
   ) {
     const { rtos } = debuggee;
     const sites = rtos && findSwitcherSites(rtos);
@@ -75,7 +75,7 @@ export class RtosState {
       stackInUse: isAlive ? stackInUse(rtos, thread) : 0,
       highWater: this.marks?.of(thread),
       waitingFor: wait && describeWait(rtos, wait),
-      remainingTicks: wait && remainingTicks(rtos, wait, this.cyclesPerTick),
+      remainingTicks: wait && remainingTicks(rtos, wait, this.countsPerTick),
       hasTimeout: wait?.deadline !== undefined,
     };
   }

@@ -13,16 +13,18 @@ interface Depth {
   readonly bytes: number;
 }
 
-/** How many bytes lie between a thread's stack pointer and the top of its stack. */
-export function stackInUse(rtos: Rtos, thread: Thread): number | undefined {
+/** How far below its stack an untagged stack pointer is still taken for an overflow. */
+const LARGEST_OVERFLOW = 0x10000;
+
+/** The bytes between a thread's stack pointer and its stack's top: over its size, after an overflow. */
+export function stackInUse(rtos: Rtos, { id, stack }: Thread): number | undefined {
   const { target, symbols } = rtos;
-  for (const { registers } of activationsOf({ target, symbols, rtos }, thread.id)) {
-    // In the switcher, `csp` may be the trusted stack. One that has overflowed has lost its bounds.
-    const address = registers[Register.sp]?.value.address ?? 0;
-    if (contains(thread.stack, address - 1) || address === thread.stack.start) {
-      return thread.stack.end - address;
-    }
-    if (rtos.moduleAt(target.pc)?.role !== "switcher") break;
+  for (const { registers, pc } of activationsOf({ target, symbols, rtos }, id)) {
+    const sp = registers[Register.sp]?.value;
+    const lowest = sp?.tag ? stack.start : stack.start - LARGEST_OVERFLOW;
+    if (sp && sp.address >= lowest && sp.address <= stack.end) return stack.end - sp.address;
+    // In the switcher, `csp` may be the trusted stack.
+    if (rtos.moduleAt(pc)?.role !== "switcher") break;
   }
   return undefined;
 }

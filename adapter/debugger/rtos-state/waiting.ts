@@ -20,15 +20,15 @@ export function describeWait(rtos: Rtos, { futexes, deadline }: Wait): string {
   );
 }
 
-/** Rounded up. `cyclesPerTick` is the board's, since an image does not keep it. */
+/** Rounded up. `countsPerTick` is the board's, since an image does not keep it. */
 export function remainingTicks(
   rtos: Rtos,
   { deadline }: Wait,
-  cyclesPerTick: number | undefined,
+  countsPerTick: number | undefined,
 ): number | undefined {
   const now = readTime(rtos);
-  if (deadline === undefined || now === undefined || !cyclesPerTick) return undefined;
-  return Math.max(0, Math.ceil((deadline - now) / cyclesPerTick));
+  if (deadline === undefined || now === undefined || !countsPerTick) return undefined;
+  return Math.max(0, Math.ceil((deadline - now) / countsPerTick));
 }
 
 function describeFutex(rtos: Rtos, { address, isInterrupt, holder }: Futex): string {
