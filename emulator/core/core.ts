@@ -39,7 +39,7 @@ export class Core implements Stateful<CoreState> {
   specialRegisters: ReadonlyMap<number, ExtraSpecialRegister> = new Map();
   /**
    * By `slotOf`: the instruction has moved an address out of bounds or without a tag, or has loaded
-   * through a weakening authority. It is only a hint to the translator.
+   * a revoked capability or through a weakening authority. It is only a hint to the translator.
    */
   readonly irregular = new Uint8Array(Slots.Count);
   bus = new Bus([]);

@@ -1,44 +1,13 @@
 import { CheriCause, SPECIAL_REGISTER_FLAG, TrapCause } from "../capability/causes";
 import { Permission } from "../capability/types";
-import { decode } from "../isa/decode";
 import { MAXIMUM_INSTRUCTION_LENGTH, instructionLength } from "../isa/instruction";
-import type { Mnemonic } from "../isa/table";
 import { Breakpoints } from "./breakpoints";
 import type { Core } from "./core";
-import { ACCESS_HANDLERS } from "./execute/access";
-import { CAPABILITY_HANDLERS } from "./execute/capability";
-import { INTEGER_HANDLERS } from "./execute/integer";
-import { JUMP_HANDLERS } from "./execute/jumps";
-import { SYSTEM_HANDLERS } from "./execute/system";
-import { Slot, Slots, Word, slotOf } from "./layout";
-import { NOT_RAM } from "./memory";
-import { type Handler, type Operation, Outcome } from "./operation";
-
-const HANDLERS: Record<Mnemonic, Handler> = {
-  ...INTEGER_HANDLERS,
-  ...CAPABILITY_HANDLERS,
-  ...JUMP_HANDLERS,
-  ...ACCESS_HANDLERS,
-  ...SYSTEM_HANDLERS,
-};
-
-function prepare(word: number): Operation {
-  const { mnemonic, rd, rs1, rs2, immediate, csr, length } = decode(word);
-  const execute = HANDLERS[mnemonic];
-  return { word, execute, rd: rd || Slot.Sink, rs1, rs2, immediate, csr, length };
-}
-
-/**
- * Decoded instructions by address. Each is checked against the word just fetched, so code that
- * changes needs no invalidation, and all machines can share the cache.
- */
-const OPERATIONS = new Array<Operation>(Slots.Count).fill(prepare(0));
-
-function operationFor(pc: number, word: number): Operation {
-  const slot = slotOf(pc);
-  const cached = OPERATIONS[slot]!;
-  return cached.word === word ? cached : (OPERATIONS[slot] = prepare(word));
-}
+import { OPERATIONS, prepare } from "./decoded";
+import { calculate, isTaken, load, loadCapability, locate, move, store } from "./execute/common";
+import { Slot, Word, slotOf } from "./layout";
+import { type Memory, NOT_RAM } from "./memory";
+import { Kind, type Operation, Outcome } from "./operation";
 
 /** Hears of every jump. Answering true ends the run there with `Outcome.Hot`. */
 export interface JumpListener {
@@ -46,6 +15,16 @@ export interface JumpListener {
 }
 
 const PARCEL = 2;
+
+function tryCommonCase(words: Int32Array, memory: Memory, op: Operation): boolean {
+  if (op.kind >= Kind.Copy) return move(words, op);
+  const offset = locate(words, memory, op);
+  if (offset < 0) return false;
+  if (op.kind === Kind.LoadCapability) return loadCapability(words, memory, op, offset);
+  if (op.kind === Kind.Load) load(words, memory, op, offset);
+  else store(words, memory, op, offset);
+  return true;
+}
 
 export class Interpreter {
   breakpoints = new Breakpoints([]);
@@ -58,61 +37,77 @@ export class Interpreter {
 
   /** Runs until the budget is spent, which gives `Outcome.Next`, or something needs the caller. */
   run(listener?: JumpListener): Outcome {
-    const { core } = this;
-    const { words } = core;
-    const { view } = core.memory;
-    let { pc } = core;
-    let budget = words[Word.Budget]!;
-    this.windowSize = 0;
-    while (budget > 0) {
-      const position = (pc - this.windowStart) | 0;
-      if (position < 0 || position >= this.windowSize) {
-        if (!this.openWindow(pc >>> 0)) return Outcome.Careful;
-        continue;
-      }
-      const operation = operationFor(pc, view.getInt32(this.windowOffset + position, true));
-      const outcome = operation.execute(core, operation);
-      if (outcome >= Outcome.Trapped) return outcome;
-      words[Word.Budget] = --budget;
-      if (outcome === Outcome.Next) {
-        words[Word.Pc] = pc = (pc + operation.length) | 0;
-        continue;
-      }
-      if (outcome === Outcome.Attention) return outcome;
-      if (outcome === Outcome.Switched) this.windowSize = 0;
-      pc = words[Word.Pc]!;
-      if (listener?.visit(pc)) return Outcome.Hot;
+    const { words } = this.core;
+    while (words[Word.Budget]! > 0) {
+      if (!this.openWindow(words[Word.Pc]! >>> 0)) return Outcome.Careful;
+      const outcome = this.runInWindow(0, listener);
+      if (outcome !== Outcome.Next) return outcome;
     }
     return Outcome.Next;
   }
 
   /** Fetches one instruction with every check and executes it, whatever breakpoint it is at. */
   step(): Outcome {
-    const { core } = this;
-    const low = this.fetch(core.pc);
-    if (low === undefined) return Outcome.Trapped;
-    const high = instructionLength(low) === PARCEL ? 0 : this.fetch((core.pc + PARCEL) | 0);
-    if (high === undefined) return Outcome.Trapped;
-    const word = low | (high << 16);
-    const cached = OPERATIONS[slotOf(core.pc)]!;
-    const fits = cached.length === PARCEL && (cached.word & 0xffff) === word;
-    const operation = fits ? cached : operationFor(core.pc, word);
-    const outcome = operation.execute(core, operation);
-    if (outcome === Outcome.Next) core.pc += operation.length;
-    if (outcome < Outcome.Trapped) core.words[Word.Budget]!--;
-    return outcome;
+    const { pc, memory, words } = this.core;
+    const offset = this.fetch(pc);
+    if (offset === NOT_RAM) return Outcome.Trapped;
+    const long = instructionLength(memory.bytes[offset]!) > PARCEL;
+    if (long && this.fetch((pc + PARCEL) | 0) === NOT_RAM) return Outcome.Trapped;
+    this.windowStart = pc;
+    this.windowSize = PARCEL;
+    this.windowOffset = offset;
+    return this.runInWindow(words[Word.Budget]! - 1, undefined);
   }
 
-  /** One 16-bit parcel; undefined when that raises a trap. */
-  private fetch(address: number): number | undefined {
+  /** Gives `Outcome.Next` when the budget is down to `rest`, or the window no longer applies. */
+  private runInWindow(rest: number, listener: JumpListener | undefined): Outcome {
+    const { core, windowStart, windowSize, windowOffset } = this;
+    const { words, memory } = core;
+    const { view } = memory;
+    let pc = words[Word.Pc]!;
+    let budget = words[Word.Budget]!;
+    let outcome = Outcome.Next;
+    while (budget > rest && outcome === Outcome.Next) {
+      const position = (pc - windowStart) | 0;
+      if (position < 0 || position >= windowSize) break;
+      const word = view.getInt32((windowOffset + position) | 0, true);
+      let op = OPERATIONS[slotOf(pc)]!;
+      if (op.word !== word) op = OPERATIONS[slotOf(pc)] = prepare(word);
+      let distance = op.length;
+      let jumped = false;
+      if (op.kind < Kind.BranchEqual) {
+        calculate(words, op);
+      } else if (op.kind < Kind.Load) {
+        if (isTaken(words, op)) distance = op.immediate;
+        jumped = true;
+      } else if (op.kind === Kind.Other || !tryCommonCase(words, memory, op)) {
+        words[Word.Pc] = pc;
+        words[Word.Budget] = budget;
+        outcome = op.execute(core, op);
+        if (outcome >= Outcome.Trapped) return outcome;
+        jumped = outcome === Outcome.Jumped || outcome === Outcome.Switched;
+        if (outcome !== Outcome.Next) distance = (words[Word.Pc]! - pc) | 0;
+        if (outcome === Outcome.Jumped) outcome = Outcome.Next;
+      }
+      pc = (pc + distance) | 0;
+      budget = (budget - 1) | 0;
+      if (jumped && listener?.visit(pc)) outcome = Outcome.Hot;
+    }
+    words[Word.Pc] = pc;
+    words[Word.Budget] = budget;
+    return outcome === Outcome.Switched ? Outcome.Next : outcome;
+  }
+
+  /** The offset of a 16-bit parcel; `NOT_RAM` when fetching it raises a trap. */
+  private fetch(address: number): number {
     const { core } = this;
     const violation = this.violationAt(address);
     const offset = core.memory.locate(address, PARCEL);
     if (violation !== undefined) core.raiseCheri(violation, SPECIAL_REGISTER_FLAG);
     else if (address & 1) core.raise(TrapCause.MisalignedFetch, address);
     else if (offset === NOT_RAM) core.raise(TrapCause.FetchAccessFault, address);
-    else return core.memory.view.getUint16(offset, true);
-    return undefined;
+    else return offset;
+    return NOT_RAM;
   }
 
   private violationAt(address: number): number | undefined {

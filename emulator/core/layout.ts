@@ -60,8 +60,15 @@ export enum Flag {
 }
 
 export enum Shift {
+  /** From a slot to the index of its record. */
+  Record = 3,
   Granule = 3,
   Page = 12,
+}
+
+/** Flipping the top bits makes a signed comparison an unsigned one, without leaving small integers. */
+export enum Bias {
+  Unsigned = -0x80000000,
 }
 
 /** Tables that are indexed by an instruction's address have this many slots, and wrap around. */

@@ -27,6 +27,9 @@ export function placeRegions(ranges: readonly AddressRange[]): { regions: Region
 /** RAM with its tags and the revocation bits. Addresses may come signed or unsigned. */
 export class Memory implements DirectMemory {
   readonly bytes: Uint8Array;
+  /** The same bytes. This takes the host to be little-endian. */
+  readonly words: Int32Array;
+  /** The same again, and a few after them, so that a fetch can always read a word. */
   readonly view: DataView;
   /** A `Flag` byte for each granule. */
   readonly flags: Uint8Array;
@@ -38,8 +41,9 @@ export class Memory implements DirectMemory {
 
   /** The addresses that have revocation bits, and the offset of the bits. */
   readonly revocable: { readonly start: number; readonly size: number; readonly bitmap: number };
-  private readonly firstStart: number;
-  private readonly firstSize: number;
+  /** The first region, which lies at offset 0. Its start is signed. */
+  readonly firstStart: number;
+  readonly firstSize: number;
 
   constructor(
     buffer: ArrayBuffer,
@@ -50,12 +54,13 @@ export class Memory implements DirectMemory {
     const size = layout.ramSize;
     this.bounds = new Int32Array(buffer, layout.bounds, size / Int32Array.BYTES_PER_ELEMENT);
     this.bytes = new Uint8Array(buffer, layout.ram, size);
-    this.view = new DataView(buffer, layout.ram, size);
+    this.words = new Int32Array(buffer, layout.ram, size / Int32Array.BYTES_PER_ELEMENT);
+    this.view = new DataView(buffer, layout.ram, size + Int32Array.BYTES_PER_ELEMENT);
     this.flags = new Uint8Array(buffer, layout.flags, size >>> Shift.Granule);
     this.dirty = new Uint8Array(buffer, layout.dirty, size >>> Shift.Page);
     const { start, end } = regions[0] ?? { start: 0, end: 0 };
     this.firstStart = start | 0;
-    this.firstSize = end - start;
+    this.firstSize = (end - start) | 0;
     this.revocable = this.placeBitmap(revocation);
   }
 

@@ -20,18 +20,51 @@ export enum Outcome {
   Hot,
 }
 
+/** The instructions that the interpreter's loop carries out itself, and `Other` for the rest. */
+export enum Kind {
+  Add,
+  Subtract,
+  And,
+  Or,
+  Xor,
+  ShiftLeft,
+  ShiftRight,
+  ShiftRightSigned,
+  SetLess,
+  SetBelow,
+  BranchEqual,
+  BranchUnequal,
+  BranchLess,
+  BranchNotLess,
+  BranchBelow,
+  BranchNotBelow,
+  /** Of the kinds from here on it does only the common case, and leaves the others to `execute`. */
+  Load,
+  Store,
+  LoadCapability,
+  StoreCapability,
+  Copy,
+  Increment,
+  SetAddress,
+  Other,
+}
+
 export type Handler = (core: Core, operation: Operation) => Outcome;
 
 /** An instruction made ready for the interpreter. */
 export interface Operation {
   /** The four bytes that it was decoded from, signed. */
   readonly word: number;
-  readonly execute: Handler;
+  readonly kind: Kind;
   /** A slot: `Slot.Sink` stands for `c0`. */
   readonly rd: number;
   readonly rs1: number;
   readonly rs2: number;
   readonly immediate: number;
-  readonly csr: number;
   readonly length: number;
+  /** Of a load or store: how many bytes, and the rights that its common case needs. */
+  readonly size: number;
+  readonly needs: number;
+  readonly csr: number;
+  readonly execute: Handler;
 }

@@ -1,11 +1,11 @@
-/** Loads and stores. Each tries the common case first, and otherwise checks all in Sail's order. */
+/** Loads and stores. These do every case, and check in Sail's order. */
 import { CheriCause, TrapCause } from "../../capability/causes";
 import { GLOBAL_FIELD, permissionsOf } from "../../capability/encoding";
 import { SEALING_PERMISSIONS, attenuate } from "../../capability/operations";
 import { Permission } from "../../capability/types";
 import type { Core } from "../core";
 import { HIGH_WATER_MASK } from "../csrs";
-import { Flag, Shift, Word } from "../layout";
+import { Bias, Flag, Shift, Word } from "../layout";
 import { NOT_RAM } from "../memory";
 import { type Handler, type Operation, Outcome } from "../operation";
 
@@ -17,40 +17,17 @@ export const FAITHFUL_LOAD = LoadStoreCapability | Permission.LoadGlobal | Permi
 
 const addressOf = (core: Core, op: Operation) => (core.x(op.rs1) + op.immediate) | 0;
 
-/** The offset of an access that its authority allows and that lies in RAM, or else `NOT_RAM`. */
-function locate(core: Core, op: Operation, size: number, rights: number): number {
-  const { registers } = core;
-  const address = addressOf(core, op);
-  const allowed =
-    (registers.rights(op.rs1) & rights) === rights && registers.covers(op.rs1, address, size);
-  return allowed ? core.memory.locate(address, size) : NOT_RAM;
-}
-
-function locateLoad(core: Core, op: Operation, size: number): number {
-  const offset = locate(core, op, size, Load);
-  if (offset === NOT_RAM || !core.watchpoints.watchesReads) return offset;
-  return core.memory.flags[offset >>> Shift.Granule]! & Flag.WatchedForReads ? NOT_RAM : offset;
-}
-
-/** Also does all of the store but writing the bytes, unless it gives `NOT_RAM`. */
-function locateStore(core: Core, op: Operation, size: number, rights: number): number {
-  const offset = locate(core, op, size, rights);
-  const { flags, dirty } = core.memory;
-  if (offset === NOT_RAM || offset & (size - 1)) return NOT_RAM;
-  if (flags[offset >>> Shift.Granule]! & ~Flag.Tag) return NOT_RAM;
-  flags[offset >>> Shift.Granule] = 0;
-  dirty[offset >>> Shift.Page] = 1;
-  lowerHighWaterMark(core, addressOf(core, op));
-  return offset;
-}
-
-function lowerHighWaterMark({ words }: Core, address: number): void {
-  if (address >>> 0 < words[Word.Mshwm]! >>> 0 && address >>> 0 >= words[Word.Mshwmb]! >>> 0) {
+export function lowerHighWaterMark(words: Int32Array, address: number): void {
+  const biased = address ^ Bias.Unsigned;
+  if (
+    biased < (words[Word.Mshwm]! ^ Bias.Unsigned) &&
+    biased >= (words[Word.Mshwmb]! ^ Bias.Unsigned)
+  ) {
     words[Word.Mshwm] = address & HIGH_WATER_MASK;
   }
 }
 
-function violationOf(core: Core, op: Operation, size: number, rights: number): number | undefined {
+function violationOf(core: Core, op: Operation, rights: number): number | undefined {
   const { registers } = core;
   const missing = rights & ~registers.rights(op.rs1);
   if (!registers.isTagged(op.rs1)) return CheriCause.TagViolation;
@@ -58,14 +35,15 @@ function violationOf(core: Core, op: Operation, size: number, rights: number): n
   if (missing & Load) return CheriCause.PermitLoadViolation;
   if (missing & Store) return CheriCause.PermitStoreViolation;
   if (missing) return CheriCause.PermitStoreCapabilityViolation;
-  return registers.covers(op.rs1, addressOf(core, op), size)
+  return registers.covers(op.rs1, addressOf(core, op), op.size)
     ? undefined
     : CheriCause.BoundsViolation;
 }
 
 /** Why an access cannot go ahead, or `Outcome.Next` if it can. Only capabilities need alignment. */
-function admit(core: Core, op: Operation, size: number, rights: number): Outcome {
-  const violation = violationOf(core, op, size, rights);
+function admit(core: Core, op: Operation, rights: number): Outcome {
+  const { size } = op;
+  const violation = violationOf(core, op, rights);
   if (violation !== undefined) return core.raiseCheri(violation, op.rs1);
   const address = addressOf(core, op) >>> 0;
   const loads = rights === Load;
@@ -99,132 +77,75 @@ function write(core: Core, address: number, size: number, word: number): boolean
   return true;
 }
 
-function loadSlowly(core: Core, op: Operation, size: number, signed = false): Outcome {
-  const refusal = admit(core, op, size, Load);
+function load(core: Core, op: Operation, signed = false): Outcome {
+  const { size } = op;
+  const refusal = admit(core, op, Load);
   if (refusal !== Outcome.Next) return refusal;
   const address = addressOf(core, op) >>> 0;
   const value = read(core, address, size);
   if (value === undefined) return core.raise(TrapCause.LoadAccessFault, address);
   core.result(op.rd, signed ? (value << (32 - 8 * size)) >> (32 - 8 * size) : value);
-  return core.attend(op);
+  return core.memory.locate(address, size) === NOT_RAM ? core.attend(op) : Outcome.Next;
 }
 
-function storeSlowly(core: Core, op: Operation, size: number, rights: number = Store): Outcome {
-  const refusal = admit(core, op, size, rights);
+function store(core: Core, op: Operation): Outcome {
+  const { registers, memory } = core;
+  const { size, rs2 } = op;
+  const hasTag = size === GRANULE && registers.isTagged(rs2);
+  const refusal = admit(core, op, hasTag ? Store | LoadStoreCapability : Store);
   if (refusal !== Outcome.Next) return refusal;
   const address = addressOf(core, op) >>> 0;
   const written =
-    write(core, address, Math.min(size, WORD), core.x(op.rs2)) &&
-    (size !== GRANULE || write(core, address + WORD, WORD, core.registers.metadata(op.rs2)));
+    write(core, address, Math.min(size, WORD), core.x(rs2)) &&
+    (size !== GRANULE || write(core, address + WORD, WORD, registers.metadata(rs2)));
   if (!written) return core.raise(TrapCause.StoreAccessFault, address);
-  const offset = core.memory.locate(address, size);
-  if (offset !== NOT_RAM) {
-    lowerHighWaterMark(core, address);
-    if (size === GRANULE && storesTag(core, op)) core.memory.setTag(offset);
-  }
-  return core.attend(op);
+  const offset = memory.locate(address, size);
+  if (offset === NOT_RAM) return core.attend(op);
+  lowerHighWaterMark(core.words, address | 0);
+  // A local capability loses its tag when it is stored through one without store-local.
+  const mayStay = registers.metadata(rs2) & GLOBAL_FIELD || registers.rights(op.rs1) & StoreLocal;
+  if (hasTag && mayStay) memory.setTag(offset);
+  return memory.flags[offset >>> Shift.Granule]! & Flag.UnderDevice
+    ? core.attend(op)
+    : Outcome.Next;
 }
 
-/** A local capability loses its tag when it is stored through one without store-local. */
-function storesTag({ registers }: Core, { rs1, rs2 }: Operation): boolean {
-  const global = (registers.metadata(rs2) & GLOBAL_FIELD) !== 0;
-  return registers.isTagged(rs2) && (global || (registers.rights(rs1) & StoreLocal) !== 0);
-}
-
-/** Attenuates what it loads, and applies the load barrier. */
-function loadCapability(core: Core, op: Operation, offset: number): Outcome {
-  const { registers, memory } = core;
-  const authority = registers.rights(op.rs1);
-  const address = memory.view.getInt32(offset, true);
-  let metadata = memory.view.getInt32(offset + WORD, true);
-  let tag = memory.isTaggedAt(offset);
-  if ((authority & FAITHFUL_LOAD) !== FAITHFUL_LOAD) {
-    core.noteIrregular();
-    tag &&= (authority & LoadStoreCapability) !== 0;
-    if (tag) metadata = attenuate(metadata, authority);
-  }
-  const base = memory.bounds[offset >> 2]!;
-  if (tag && (!memory.isRevoked(base) || permissionsOf(metadata) & SEALING_PERMISSIONS)) {
-    registers.setTagged(op.rd, address, metadata, base, memory.bounds[(offset >> 2) + 1]!);
-  } else {
-    registers.setUntagged(op.rd, address, metadata);
-  }
-  return Outcome.Next;
-}
-
-function loadCapabilitySlowly(core: Core, op: Operation): Outcome {
-  const refusal = admit(core, op, GRANULE, Load);
+function loadCapability(core: Core, op: Operation): Outcome {
+  const refusal = admit(core, op, Load);
   if (refusal !== Outcome.Next) return refusal;
   const address = addressOf(core, op) >>> 0;
   const offset = core.memory.locate(address, GRANULE);
-  if (offset !== NOT_RAM) return loadCapability(core, op, offset);
+  if (offset !== NOT_RAM) return loadFromRam(core, op, offset);
   const low = read(core, address, WORD);
   const high = low === undefined ? undefined : read(core, address + WORD, WORD);
   if (high === undefined) return core.raise(TrapCause.LoadAccessFault, address);
-  core.registers.set(op.rd, low! | 0, high | 0, false);
+  core.registers.setUntagged(op.rd, low! | 0, high | 0);
   return core.attend(op);
 }
 
+/** Attenuates what it loads, and applies the load barrier. */
+function loadFromRam(core: Core, op: Operation, offset: number): Outcome {
+  const { registers, memory } = core;
+  const authority = registers.rights(op.rs1);
+  const stored = memory.view.getInt32(offset + WORD, true);
+  const tagged = memory.isTaggedAt(offset) && (authority & LoadStoreCapability) !== 0;
+  const metadata = tagged ? attenuate(stored, authority) : stored;
+  const revoked = tagged && memory.isRevoked(memory.bounds[offset >> 2]!);
+  if (revoked || (authority & FAITHFUL_LOAD) !== FAITHFUL_LOAD) core.noteIrregular();
+  const tag = tagged && (!revoked || (permissionsOf(metadata) & SEALING_PERMISSIONS) !== 0);
+  registers.set(op.rd, memory.view.getInt32(offset, true), metadata, tag);
+  return Outcome.Next;
+}
+
 export const ACCESS_HANDLERS = {
-  clb(core, op) {
-    const offset = locateLoad(core, op, 1);
-    if (offset === NOT_RAM) return loadSlowly(core, op, 1, true);
-    return core.result(op.rd, core.memory.view.getInt8(offset));
-  },
-  clbu(core, op) {
-    const offset = locateLoad(core, op, 1);
-    if (offset === NOT_RAM) return loadSlowly(core, op, 1);
-    return core.result(op.rd, core.memory.view.getUint8(offset));
-  },
-  clh(core, op) {
-    const offset = locateLoad(core, op, 2);
-    if (offset === NOT_RAM) return loadSlowly(core, op, 2, true);
-    return core.result(op.rd, core.memory.view.getInt16(offset, true));
-  },
-  clhu(core, op) {
-    const offset = locateLoad(core, op, 2);
-    if (offset === NOT_RAM) return loadSlowly(core, op, 2);
-    return core.result(op.rd, core.memory.view.getUint16(offset, true));
-  },
-  clw(core, op) {
-    const offset = locateLoad(core, op, WORD);
-    if (offset === NOT_RAM) return loadSlowly(core, op, WORD);
-    return core.result(op.rd, core.memory.view.getInt32(offset, true));
-  },
-  clc(core, op) {
-    const offset = locateLoad(core, op, GRANULE);
-    if (offset === NOT_RAM || offset & (GRANULE - 1)) return loadCapabilitySlowly(core, op);
-    return loadCapability(core, op, offset);
-  },
-  csb(core, op) {
-    const offset = locateStore(core, op, 1, Store);
-    if (offset === NOT_RAM) return storeSlowly(core, op, 1);
-    core.memory.view.setInt8(offset, core.x(op.rs2));
-    return Outcome.Next;
-  },
-  csh(core, op) {
-    const offset = locateStore(core, op, 2, Store);
-    if (offset === NOT_RAM) return storeSlowly(core, op, 2);
-    core.memory.view.setInt16(offset, core.x(op.rs2), true);
-    return Outcome.Next;
-  },
-  csw(core, op) {
-    const offset = locateStore(core, op, WORD, Store);
-    if (offset === NOT_RAM) return storeSlowly(core, op, WORD);
-    core.memory.view.setInt32(offset, core.x(op.rs2), true);
-    return Outcome.Next;
-  },
-  csc(core, op) {
-    const { registers, memory } = core;
-    const rights = registers.isTagged(op.rs2) ? Store | LoadStoreCapability : Store;
-    const offset = locateStore(core, op, GRANULE, rights);
-    if (offset === NOT_RAM) return storeSlowly(core, op, GRANULE, rights);
-    memory.view.setInt32(offset, registers.address(op.rs2), true);
-    memory.view.setInt32(offset + WORD, registers.metadata(op.rs2), true);
-    if (!storesTag(core, op)) return Outcome.Next;
-    memory.flags[offset >>> Shift.Granule] = Flag.Tag;
-    memory.bounds[offset >> 2] = registers.base(op.rs2);
-    memory.bounds[(offset >> 2) + 1] = registers.top(op.rs2);
-    return Outcome.Next;
-  },
+  clb: (core, op) => load(core, op, true),
+  clh: (core, op) => load(core, op, true),
+  clbu: load,
+  clhu: load,
+  clw: load,
+  clc: loadCapability,
+  csb: store,
+  csh: store,
+  csw: store,
+  csc: store,
 } satisfies Record<string, Handler>;

@@ -36,15 +36,8 @@ function length(core: Core, slot: number): number {
 
 function move(core: Core, rd: number, source: number, to: number): Outcome {
   const { registers } = core;
-  const address = to | 0;
-  const base = registers.base(source);
-  const top = registers.top(source);
-  if (registers.isModifiable(source) && address >>> 0 >= base >>> 0 && address >>> 0 <= top >>> 0) {
-    registers.setTagged(rd, address, registers.metadata(source), base, top);
-  } else {
-    core.noteIrregular();
-    registers.move(rd, source, address);
-  }
+  if (!registers.isModifiable(source) || !registers.covers(source, to, 0)) core.noteIrregular();
+  registers.move(rd, source, to | 0);
   return Outcome.Next;
 }
 
@@ -78,9 +71,7 @@ export const CAPABILITY_HANDLERS = {
   cgettop: (core, op) => core.result(op.rd, saturate(top(core, op.rs1))),
   cgetlen: (core, op) => core.result(op.rd, length(core, op.rs1)),
   cgettag: (core, op) => core.result(op.rd, core.registers.isTagged(op.rs1) ? 1 : 0),
-  cgetaddr: (core, op) => core.result(op.rd, core.x(op.rs1)),
   cgethigh: (core, op) => core.result(op.rd, core.registers.metadata(op.rs1)),
-  csub: (core, op) => core.result(op.rd, core.x(op.rs1) - core.x(op.rs2)),
   crrl: (core, op) => core.result(op.rd, representableLength(core.x(op.rs1))),
   cram: (core, op) => core.result(op.rd, representableAlignmentMask(core.x(op.rs1))),
 

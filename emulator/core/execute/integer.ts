@@ -1,5 +1,5 @@
 /**
- * Integer instructions. Each is written out, and not made by a shared helper, so that the
+ * The less common integer instructions. Each is written out, and not made by a shared helper, so that the
  * JavaScript engine compiles each one by itself.
  */
 import type { Handler } from "../operation";
@@ -13,27 +13,6 @@ const multiplyHighMixed = (a: number, b: number) => bits.multiplyHigh(a, b) - (a
 const multiplyHighSigned = (a: number, b: number) => multiplyHighMixed(a, b) - (b < 0 ? a : 0);
 
 export const INTEGER_HANDLERS = {
-  lui: (core, op) => core.result(op.rd, op.immediate),
-  addi: (core, op) => core.result(op.rd, core.x(op.rs1) + op.immediate),
-  slti: (core, op) => core.result(op.rd, core.x(op.rs1) < op.immediate ? 1 : 0),
-  sltiu: (core, op) => core.result(op.rd, core.x(op.rs1) >>> 0 < op.immediate >>> 0 ? 1 : 0),
-  xori: (core, op) => core.result(op.rd, core.x(op.rs1) ^ op.immediate),
-  ori: (core, op) => core.result(op.rd, core.x(op.rs1) | op.immediate),
-  andi: (core, op) => core.result(op.rd, core.x(op.rs1) & op.immediate),
-  slli: (core, op) => core.result(op.rd, core.x(op.rs1) << op.immediate),
-  srli: (core, op) => core.result(op.rd, (core.x(op.rs1) >>> op.immediate) | 0),
-  srai: (core, op) => core.result(op.rd, core.x(op.rs1) >> op.immediate),
-  add: (core, op) => core.result(op.rd, core.x(op.rs1) + core.x(op.rs2)),
-  sub: (core, op) => core.result(op.rd, core.x(op.rs1) - core.x(op.rs2)),
-  sll: (core, op) => core.result(op.rd, core.x(op.rs1) << core.x(op.rs2)),
-  slt: (core, op) => core.result(op.rd, core.x(op.rs1) < core.x(op.rs2) ? 1 : 0),
-  sltu: (core, op) => core.result(op.rd, core.x(op.rs1) >>> 0 < core.x(op.rs2) >>> 0 ? 1 : 0),
-  xor: (core, op) => core.result(op.rd, core.x(op.rs1) ^ core.x(op.rs2)),
-  srl: (core, op) => core.result(op.rd, (core.x(op.rs1) >>> core.x(op.rs2)) | 0),
-  sra: (core, op) => core.result(op.rd, core.x(op.rs1) >> core.x(op.rs2)),
-  or: (core, op) => core.result(op.rd, core.x(op.rs1) | core.x(op.rs2)),
-  and: (core, op) => core.result(op.rd, core.x(op.rs1) & core.x(op.rs2)),
-
   mul: (core, op) => core.result(op.rd, Math.imul(core.x(op.rs1), core.x(op.rs2))),
   mulh: (core, op) => core.result(op.rd, multiplyHighSigned(core.x(op.rs1), core.x(op.rs2))),
   mulhsu: (core, op) => core.result(op.rd, multiplyHighMixed(core.x(op.rs1), core.x(op.rs2))),

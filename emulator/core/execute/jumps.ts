@@ -45,11 +45,6 @@ function link(core: Core, slot: number, { rd, length }: Operation): void {
   registers.derive(slot, Slot.Pcc, (core.pc + length) | 0, metadata, true);
 }
 
-function branch(core: Core, { immediate, length }: Operation, taken: boolean): Outcome {
-  core.pc = (core.pc + (taken ? immediate : length)) | 0;
-  return Outcome.Jumped;
-}
-
 function jumpThroughRegister(core: Core, op: Operation): Outcome {
   const { registers, words } = core;
   const { rs1, immediate } = op;
@@ -75,16 +70,11 @@ function jumpThroughRegister(core: Core, op: Operation): Outcome {
 }
 
 export const JUMP_HANDLERS = {
-  beq: (core, op) => branch(core, op, core.x(op.rs1) === core.x(op.rs2)),
-  bne: (core, op) => branch(core, op, core.x(op.rs1) !== core.x(op.rs2)),
-  blt: (core, op) => branch(core, op, core.x(op.rs1) < core.x(op.rs2)),
-  bge: (core, op) => branch(core, op, core.x(op.rs1) >= core.x(op.rs2)),
-  bltu: (core, op) => branch(core, op, core.x(op.rs1) >>> 0 < core.x(op.rs2) >>> 0),
-  bgeu: (core, op) => branch(core, op, core.x(op.rs1) >>> 0 >= core.x(op.rs2) >>> 0),
   cjalr: jumpThroughRegister,
 
   cjal(core, op) {
     if (op.rd !== (Slot.Sink as number)) link(core, op.rd, op);
-    return branch(core, op, true);
+    core.pc = (core.pc + op.immediate) | 0;
+    return Outcome.Jumped;
   },
 } satisfies Record<string, Handler>;

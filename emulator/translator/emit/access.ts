@@ -1,5 +1,6 @@
 /** Loads and stores that succeed and touch plain RAM. All others are left to the interpreter. */
 import { GLOBAL_FIELD, OTYPE_SHIFT } from "../../capability/encoding";
+import { SEALING_PERMISSIONS } from "../../capability/operations";
 import { Register } from "../../capability/registers";
 import { Permission } from "../../capability/types";
 import { HIGH_WATER_MASK } from "../../core/csrs";
@@ -10,7 +11,7 @@ import { ATTENUATING, KIND_BITS, Table } from "../tables";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
 import type { Emitter, Translate } from "./emitter";
-import { rightsOf, withPermissionCode } from "./metadata";
+import { permissions, rightsOf, withPermissionCode } from "./metadata";
 import { Local, loadWord, storeWord } from "./state";
 import { type Place, locate } from "./window";
 
@@ -82,15 +83,15 @@ const storeCapability: Translate = (emitter, instruction) => {
   );
 };
 
-/** A word whose lowest bit is set if `base` is revoked. Elsewhere it reads the first granule's bit. */
+/** A word whose lowest bit is set if `base` is revoked. */
 function revocationBit(emitter: Emitter, base: Value): Value {
   const { start, size, bitmap } = emitter.core.memory.revocable;
   const distance = emitter.keep(w.subtract(base, start));
-  const granule = emitter.keep(
-    w.shiftRight(w.select(w.below(distance, size), distance, 0), Shift.Granule),
-  );
+  // All zeros for an address that has no bit, which then reads the bitmap's start and ignores it.
+  const mask = emitter.keep(w.subtract(0, w.below(distance, size)));
+  const granule = emitter.keep(w.shiftRight(w.and(distance, mask), Shift.Granule));
   const word = w.load32(w.shiftLeft(w.shiftRight(granule, 5), 2), emitter.layout.ram + bitmap);
-  return w.shiftRight(word, granule);
+  return w.and(w.shiftRight(word, granule), mask);
 }
 
 function attenuated(emitter: Emitter, metadata: Value, authority: Value): Code {
@@ -106,19 +107,20 @@ const loadCapability: Translate = (emitter, instruction) => {
   const place = locate(emitter, instruction, regular ? FAITHFUL_LOAD : 0);
   const { window, distance } = place;
   const flags = emitter.keep(w.load8(place.granule, layout.flags + place.granules));
-  let tag = w.and(flags, Flag.Tag);
-  let metadata = emitter.keep(w.load32(window, layout.ram + distance + WORD_SIZE));
-  if (!regular) {
-    tag = w.select(w.and(registers.rights(rs1), LoadStoreCapability), tag, 0);
-    metadata = emitter.keep(
-      w.select(tag, attenuated(emitter, metadata, registers.rights(rs1)), metadata),
-    );
-  }
   if (core.watchpoints.watchesReads) emitter.exitIf(w.and(flags, Flag.WatchedForReads));
   emitter.emit(w.setLocal(Local.Wide, w.load64(window, layout.bounds + distance)));
   const bounds = w.getLocal(Local.Wide);
-  if (core.memory.revocable.size > 0) {
-    emitter.exitIf(w.and(revocationBit(emitter, w.wide.word(bounds, 0)), tag));
+  const revoked = revocationBit(emitter, w.wide.word(bounds, 0));
+  let tag = w.and(flags, Flag.Tag);
+  let metadata = emitter.keep(w.load32(window, layout.ram + distance + WORD_SIZE));
+  if (regular) {
+    emitter.exitIf(w.and(revoked, tag));
+  } else {
+    const authority = registers.rights(rs1);
+    tag = w.select(w.and(authority, LoadStoreCapability), tag, 0);
+    metadata = emitter.keep(w.select(tag, attenuated(emitter, metadata, authority), metadata));
+    const seals = w.and(permissions(emitter, metadata), SEALING_PERMISSIONS);
+    tag = w.select(seals, tag, w.and(tag, w.not(revoked)));
   }
   const address = w.load32(window, layout.ram + distance);
   const rights = w.multiply(rightsOf(emitter, metadata), tag);

@@ -1,5 +1,4 @@
-import type { INTEGER_HANDLERS } from "../../core/execute/integer";
-import { definitionOf } from "../../isa/table";
+import { type Mnemonic, definitionOf } from "../../isa/table";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
 import type { Emitter, Translate } from "./emitter";
@@ -61,7 +60,7 @@ const permuting =
     return elements.reduce(w.or);
   };
 
-const FORMULAS: Record<keyof typeof INTEGER_HANDLERS, Formula> = {
+const FORMULAS: Partial<Record<Mnemonic, Formula>> = {
   lui: (_, b) => b,
   addi: w.add,
   slti: w.less,
@@ -139,7 +138,7 @@ const FORMULAS: Record<keyof typeof INTEGER_HANDLERS, Formula> = {
 
 const translateInteger: Translate = (emitter, { mnemonic, rd, rs1, rs2, immediate }) => {
   const { registers } = emitter;
-  const formula = FORMULAS[mnemonic as keyof typeof FORMULAS];
+  const formula = FORMULAS[mnemonic]!;
   const b = definitionOf(mnemonic).operands[2] === "rs2" ? registers.address(rs2) : immediate;
   registers.setInteger(rd, formula(registers.address(rs1), b, emitter));
 };

@@ -1,0 +1,43 @@
+/** Makes instructions ready for the interpreter. */
+import { decode } from "../isa/decode";
+import { type Mnemonic, definitionOf } from "../isa/table";
+import { ACCESS_HANDLERS } from "./execute/access";
+import { CAPABILITY_HANDLERS } from "./execute/capability";
+import { KINDS, type WHOLLY_COMMON, rightsNeeded } from "./execute/common";
+import { INTEGER_HANDLERS } from "./execute/integer";
+import { JUMP_HANDLERS } from "./execute/jumps";
+import { SYSTEM_HANDLERS } from "./execute/system";
+import { Slot, Slots } from "./layout";
+import { type Handler, Kind, type Operation } from "./operation";
+
+const HANDLERS: Partial<Record<Mnemonic, Handler>> = {
+  ...INTEGER_HANDLERS,
+  ...CAPABILITY_HANDLERS,
+  ...JUMP_HANDLERS,
+  ...ACCESS_HANDLERS,
+  ...SYSTEM_HANDLERS,
+} satisfies Record<Exclude<Mnemonic, keyof typeof WHOLLY_COMMON>, Handler>;
+
+export function prepare(word: number): Operation {
+  const { mnemonic, rd, rs1, rs2, immediate, csr, length } = decode(word);
+  const kind = KINDS[mnemonic] ?? Kind.Other;
+  return {
+    word,
+    kind,
+    rd: rd || Slot.Sink,
+    rs1,
+    rs2,
+    immediate,
+    length,
+    size: definitionOf(mnemonic).size ?? 0,
+    needs: rightsNeeded(kind),
+    csr,
+    execute: HANDLERS[mnemonic] ?? HANDLERS.illegal!,
+  };
+}
+
+/**
+ * By `slotOf`. Each is checked against the word just fetched, so code that changes needs no
+ * invalidation, and all machines can share the cache.
+ */
+export const OPERATIONS = new Array<Operation>(Slots.Count).fill(prepare(0));
