@@ -76,3 +76,14 @@ describe("stack use", () => {
     assert.match(await session.console("threads"), /1 run +running +1 +unknown/);
   });
 });
+
+describe("an idle core", () => {
+  it("is no deadlock while a thread waits for an interrupt", async () => {
+    const session = await debugFixture("interrupt-wait");
+    await session.resume();
+    await session.waitForOutput("Waiting\n");
+    await assert.rejects(session.wait({ timeout: 300 }));
+    await session.pause();
+    assert.equal((await threadsOf(session))[0].waitingFor, "an interrupt");
+  });
+});
