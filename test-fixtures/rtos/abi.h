@@ -33,7 +33,8 @@
 // The top of each compartment's stack is set aside for the language's runtime.
 #define STACK_RESERVED (16 * !LAYOUT_2024)
 
-// What the loader leaves for the scheduler's first call: two capabilities, then each thread's record.
+// What the loader leaves for the scheduler's first call: two capabilities, then each thread's
+// record.
 #define BOOT_INFO_THREADS 16
 #define BOOT_INFO_SIZE (BOOT_INFO_THREADS + 16 * THREAD_COUNT)
 

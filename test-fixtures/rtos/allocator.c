@@ -42,8 +42,10 @@ static unsigned shadow_mask(void *granule) {
 
 static void paint(struct MChunkHeader *granule, unsigned count, bool isRevoked) {
     for (; count > 0; count--, granule++) {
-        if (isRevoked) *shadow_byte(granule) |= shadow_mask(granule);
-        else *shadow_byte(granule) &= ~shadow_mask(granule);
+        if (isRevoked)
+            *shadow_byte(granule) |= shadow_mask(granule);
+        else
+            *shadow_byte(granule) &= ~shadow_mask(granule);
     }
 }
 
@@ -83,7 +85,8 @@ static struct MChunkHeader *first_chunk(void) {
 }
 
 static struct PrivateAllocatorCapabilityState *unseal(SObj heapCapability) {
-    struct PrivateAllocatorCapabilityState *owner = token_obj_unseal(STATIC_SEALING_TYPE(MallocKey), heapCapability);
+    struct PrivateAllocatorCapabilityState *owner =
+        token_obj_unseal(STATIC_SEALING_TYPE(MallocKey), heapCapability);
     if (owner && owner->identifier == 0) owner->identifier = nextIdentifier++;
     return owner;
 }
@@ -101,11 +104,13 @@ static struct MChunkHeader *take(unsigned granules, size_t alignmentMask) {
     return NULL;
 }
 
-void *__cheri_compartment("allocator") heap_allocate(Timeout *timeout, SObj heapCapability, size_t size, uint32_t flags) {
+void *__cheri_compartment("allocator")
+    heap_allocate(Timeout *timeout, SObj heapCapability, size_t size, uint32_t flags) {
     struct PrivateAllocatorCapabilityState *owner = unseal(heapCapability);
     size_t length = (cheri_round_representable_length(size) + GRANULE - 1) & -GRANULE;
     if (!owner || length == 0) return NULL;
-    struct MChunkHeader *chunk = take(length / GRANULE + 1, cheri_representable_alignment_mask(size));
+    struct MChunkHeader *chunk =
+        take(length / GRANULE + 1, cheri_representable_alignment_mask(size));
     if (!chunk || chunk->currSize * GRANULE > owner->quota) return NULL;
     set_in_use(chunk, true);
     chunk->ownerID = owner->identifier;

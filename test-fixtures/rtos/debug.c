@@ -20,7 +20,8 @@ void __cheri_libcall print_value(const char *label, int value) {
     print_character('\n');
 }
 
-void __cheri_libcall debug_report_failure(const char *kind, const char *file, const char *function, int line, const char *message) {
+void __cheri_libcall debug_report_failure(const char *kind, const char *file, const char *function,
+                                          int line, const char *message) {
     print(file);
     print_character(':');
     print_digits(line);

@@ -33,7 +33,8 @@ struct Module {
 };
 
 static void *derive(void *root, ptraddr_t start, size_t size, unsigned permissions) {
-    return cheri_permissions_and(cheri_bounds_set(cheri_address_set(root, start), size), permissions);
+    return cheri_permissions_and(cheri_bounds_set(cheri_address_set(root, start), size),
+                                 permissions);
 }
 
 static void *at(struct Loader *loader, ptraddr_t address) {
@@ -63,7 +64,8 @@ static void read_module(struct Loader *loader, unsigned index, struct Module *mo
         globals = &header->globals;
         exports = &header->exports;
     } else {
-        const struct CompartmentHeader *header = &loader->image->compartments[index - PrivilegedCount];
+        const struct CompartmentHeader *header =
+            &loader->image->compartments[index - PrivilegedCount];
         module->code = module->imports = header->code.start;
         module->codeSize = header->code.size * CODE_UNIT;
         module->importsSize = header->importsSize;
@@ -95,7 +97,8 @@ static void fill_export_table(struct Loader *loader, const struct Module *module
     }
 }
 
-// An export's entry, with the bounds of its whole table. `tables` holds one pointer for each module.
+// An export's entry, with the bounds of its whole table. `tables` holds one pointer for each
+// module.
 static struct ExportEntry *find_export(void **tables, ptraddr_t address) {
     while (address < cheri_base_get(*tables) || address >= cheri_top_get(*tables)) tables++;
     return cheri_address_set(*tables, address);
@@ -117,7 +120,8 @@ static void *sentry(struct Loader *loader, struct ExportEntry *entry) {
 
 static void *sealed_object(struct Loader *loader, ptraddr_t address, size_t size) {
     uint32_t *object = derive(loader->memory, address, size, GLOBALS);
-    if (*object > IMPORT_SIZE_MASK) *object = ((struct ExportEntry *)at(loader, *object))->functionStart;
+    if (*object > IMPORT_SIZE_MASK)
+        *object = ((struct ExportEntry *)at(loader, *object))->functionStart;
 #if !LAYOUT_2024
     // A handle points past the header, and its low three bits are permissions.
     object = cheri_address_increment(object, 8 + 7);
@@ -157,10 +161,13 @@ static void relocate(struct Loader *loader, const struct Module *module, const s
     }
 }
 
-static void *create_thread(struct Loader *loader, void **tables, const struct ThreadHeader *header, unsigned id) {
+static void *create_thread(struct Loader *loader, void **tables, const struct ThreadHeader *header,
+                           unsigned id) {
     struct ExportEntry *entry = find_export(tables, header->entry);
-    char *stack = derive(loader->memory, header->stack.start, header->stack.size, STACK_PERMISSIONS);
-    struct TrustedStack *thread = derive(loader->memory, header->trustedStack.start, header->trustedStack.size, NOT(0));
+    char *stack =
+        derive(loader->memory, header->stack.start, header->stack.size, STACK_PERMISSIONS);
+    struct TrustedStack *thread =
+        derive(loader->memory, header->trustedStack.start, header->trustedStack.size, NOT(0));
     thread->mepcc = function_of(entry);
     thread->cgp = table_of(entry)->cgp;
     thread->csp = thread->frames[0].csp = stack + header->stack.size - STACK_RESERVED;
@@ -184,10 +191,13 @@ static void *install_switcher(struct Loader *loader) {
     void **keys = at(loader, image->switcherCode.start + image->switcherKeys);
     keys[0] = derive(loader->sealing, 0, SEAL_TRUSTED_STACK + 1, NOT(0));
     keys[1] = key(loader, SEAL_EXPORT);
-    struct ExportTable *table = derive(loader->memory, image->switcherExports.start, image->switcherExports.size, NOT(0));
+    struct ExportTable *table =
+        derive(loader->memory, image->switcherExports.start, image->switcherExports.size, NOT(0));
     table->pcc = derive(loader->code, image->switcherCode.start, image->switcherCode.size, NOT(0));
-    loader->switcherEntry = sentry(loader, cheri_address_increment((void *)table, EXPORT_ENTRIES_OFFSET));
-    __asm__ volatile("cspecialw mtcc, %0" ::"r"(cheri_address_set(table->pcc, ADDRESS("exception_entry_asm"))));
+    loader->switcherEntry =
+        sentry(loader, cheri_address_increment((void *)table, EXPORT_ENTRIES_OFFSET));
+    __asm__ volatile(
+        "cspecialw mtcc, %0" ::"r"(cheri_address_set(table->pcc, ADDRESS("exception_entry_asm"))));
     return table;
 }
 
@@ -236,13 +246,15 @@ void loader_entry_point(struct BootInfo *boot, void *memory, void *code, void *s
         read_module(&loader, index, &module);
         fill_import_table(&loader, tables, &module);
         if (index < PrivilegedCount) continue;
-        relocate(&loader, &module, &loader.image->compartments[index - PrivilegedCount].relocations);
+        relocate(&loader, &module,
+                 &loader.image->compartments[index - PrivilegedCount].relocations);
     }
     install_keys(&loader);
     install_scheduler(&loader, tables[Scheduler], boot);
     const struct ThreadHeader *threads = at(&loader, ADDRESS("__thread_count") + 2);
     for (unsigned index = 0; index < THREAD_COUNT; index++) {
-        boot->threads[index].trustedStack = create_thread(&loader, tables, &threads[index], index + 1);
+        boot->threads[index].trustedStack =
+            create_thread(&loader, tables, &threads[index], index + 1);
         boot->threads[index].priority = threads[index].priority;
     }
 }

@@ -3,9 +3,11 @@
 
 #define LOCKED (1 << 16)
 
-int __cheri_libcall flaglock_priority_inheriting_trylock(Timeout *timeout, struct FlagLockState *lock) {
+int __cheri_libcall flaglock_priority_inheriting_trylock(Timeout *timeout,
+                                                         struct FlagLockState *lock) {
     while (lock->lockWord != 0) {
-        int error = futex_timed_wait(timeout, &lock->lockWord, lock->lockWord, FutexPriorityInheritance);
+        int error =
+            futex_timed_wait(timeout, &lock->lockWord, lock->lockWord, FutexPriorityInheritance);
         if (error) return error;
     }
     lock->lockWord = LOCKED | thread_id_get();

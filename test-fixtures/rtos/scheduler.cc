@@ -1,5 +1,5 @@
-// Priorities, round robin among equals, timeouts and futexes. Its state has the names and the layout
-// of the real scheduler's, but it scans its few threads and leaves their list links null.
+// Priorities, round robin among equals, timeouts and futexes. Its state has the names and the
+// layout of the real scheduler's, but it scans its few threads and leaves their list links null.
 #include "abi.h"
 #include <errno.h>
 #include <thread.h>
@@ -69,13 +69,15 @@ template <size_t NPrios> struct ThreadImpl {
         if (timeout->remaining != 0) {
             state = ThreadState::Suspended;
             sleepQueue = queue;
-            low_half(expiryTime) = isUnlimited ? NEVER : start + timeout->remaining * CYCLES_PER_TICK;
+            low_half(expiryTime) =
+                isUnlimited ? NEVER : start + timeout->remaining * CYCLES_PER_TICK;
             (&low_half(expiryTime))[1] = isUnlimited ? NEVER : 0;
         }
         yield();
         Ticks elapsed = (now() - start) / CYCLES_PER_TICK;
         timeout->elapsed += elapsed;
-        if (!isUnlimited) timeout->remaining -= elapsed < timeout->remaining ? elapsed : timeout->remaining;
+        if (!isUnlimited)
+            timeout->remaining -= elapsed < timeout->remaining ? elapsed : timeout->remaining;
         return timeout->remaining == 0;
     }
 };
@@ -106,7 +108,8 @@ static void wake_expired() {
     low_half(Thread::ticksSinceBoot) = now() / CYCLES_PER_TICK;
     for (unsigned index = 0; index < THREAD_COUNT; index++) {
         Thread *thread = thread_at(index);
-        if (thread->state == State::Suspended && low_half(thread->expiryTime) <= now()) thread->ready();
+        if (thread->state == State::Suspended && low_half(thread->expiryTime) <= now())
+            thread->ready();
     }
 }
 
@@ -116,7 +119,8 @@ static Thread *choose() {
     Thread *best = nullptr;
     for (unsigned index = first; index < first + THREAD_COUNT; index++) {
         Thread *thread = thread_at(index);
-        if (thread->state == State::Ready && (!best || thread->priority > best->priority)) best = thread;
+        if (thread->state == State::Ready && (!best || thread->priority > best->priority))
+            best = thread;
     }
     return best;
 }
@@ -200,7 +204,9 @@ int futex_wake(uint32_t *address, uint32_t count) {
         woken++;
         if (thread->priority > Thread::current->priority) isOutranked = true;
     }
-    if (isOutranked) yield();
-    else set_timer();
+    if (isOutranked)
+        yield();
+    else
+        set_timer();
     return woken;
 }
