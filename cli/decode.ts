@@ -1,3 +1,25 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { explain } from "../emulator/capability/explain";
 
-export function register(_program: Command): void {}
+const EXAMPLES = `
+Examples:
+  cheriot-debug decode 0x7e03a19080001190
+  cheriot-debug decode '0x800011d0 (v:1 0x80001190-0x800011d0 l:0x40 o:0x0 p: - RWcgml -- ---)'
+  cheriot-debug decode mcause=0x1c mtval=0x101
+  cheriot-debug decode morello 0xdc5d400050400000 0x0000fffff7ff1000
+  cheriot-debug decode length 1001`;
+
+export function register(program: Command): void {
+  const format = new Option("--format <name>", "the architecture of raw bits or of a length");
+  program
+    .command("decode")
+    .description("Explain a capability, an mcause and mtval, or the bounds that a length needs.")
+    .argument("<input...>", "raw bits, a line of a log, mcause and mtval, or `length N`")
+    .addOption(format.choices(["cheriot", "riscv", "morello"]))
+    // A capability that is pasted without quotes has words such as `---`.
+    .allowUnknownOption()
+    .addHelpText("after", EXAMPLES)
+    .action((input: string[], { format = "" }: { format?: string }) => {
+      process.stdout.write(`${explain(`${format} ${input.join(" ")}`)}\n`);
+    });
+}

@@ -6,6 +6,7 @@ import { disassemblyRequests } from "./disassembly";
 import { executionRequests } from "./execution";
 import { faultRequests } from "./faults";
 import { memoryRequests } from "./memory";
+import { provenanceRequests } from "./provenance";
 import { rtosStateRequests } from "./rtos-state";
 import { sourceRequests } from "./sources";
 import { travelRequests } from "./travel";
@@ -20,6 +21,7 @@ export function launchRequests(context: Context): Handlers {
     ...executionRequests(context),
     ...faultRequests(context),
     ...memoryRequests(context),
+    ...provenanceRequests(context),
     ...rtosStateRequests(context),
     ...sourceRequests(context),
     ...travelRequests(context),

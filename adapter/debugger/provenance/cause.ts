@@ -121,13 +121,15 @@ class Inquiry {
     const bounding = await this.find(changesBounds);
     if (!changesBounds(bounding) || bounding.after.base !== before.base) return cause;
     const bounds = this.boundsAt(bounding);
-    return { ...cause, notes: [`At ${siteText(bounds)}: ${bounds.description}`, ...cause.notes] };
+    const where = isPlumbing(bounding.module) ? "" : `At ${siteText(bounds)}: `;
+    return { ...cause, notes: [where + bounds.description, ...cause.notes] };
   }
 
   /** Memory that nobody wrote is best shown where it was read. */
   private neverTagged(origin: Link): Cause {
     const isUnwritten =
       origin.action === "reset" ||
+      origin.action === "device" ||
       (origin.action === "data" &&
         (isPlumbing(origin.module) || origin.module?.role === "allocator"));
     const read = this.seen.findLast((link) => link.action === "load" && isOwn(link));

@@ -73,6 +73,7 @@ export function describeOrigin(debuggee: Debuggee, link: Link): string {
   const place = nameOfPlace(debuggee, to);
   const isNull = isInteger(after) && after.address === 0;
   if (action === "edit") return `The debugger wrote it to ${place}.`;
+  if (action === "device") return `A device ${isNull ? "zeroed" : "wrote to"} ${place}.`;
   if (action === "reset") {
     if (after.tag)
       return `The ${rootName(link)} root (${formatPermissions(after.permissions)}) was in ${place} at reset.`;

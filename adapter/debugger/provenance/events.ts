@@ -118,8 +118,10 @@ function passing(debuggee: Debuggee, link: Link, from: Module | undefined): Draf
   const verb = instruction?.rd === Register.zero ? "returned" : "passed";
   const describe = () =>
     `It was ${verb} from ${from.name} to ${to.name} in ${nameOfPlace(debuggee, link.to)}.`;
+  // Every call hands over a stack, globals and a return address.
   const routine = "register" in link.to && link.to.register < Register.t0;
-  return [{ link: { ...link, module: to }, kind: "passed", routine, describe }];
+  const arrival = { ...link, step: link.step + 1, pc: link.entry ?? link.pc, module: to };
+  return [{ link: arrival, kind: "passed", routine, describe }];
 }
 
 function draftsOfLink(debuggee: Debuggee, link: Link): Draft[] {

@@ -29,7 +29,17 @@ export function examine(past: Past, write: Write): Link {
   if (action === "gate") {
     const entered = rtos?.moduleAt(write.address);
     const compartment = entered?.role === "library" ? actor.compartment : entered;
-    return { ...actor, compartment, action, from, to, before, after: before, instruction };
+    return {
+      ...actor,
+      compartment,
+      action,
+      from,
+      to,
+      before,
+      after: before,
+      instruction,
+      entry: write.address,
+    };
   }
   const ran = write.by === "instruction" ? instruction : undefined;
   const operand = ran && operandOf(target, ran);

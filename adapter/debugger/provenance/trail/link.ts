@@ -28,6 +28,7 @@ export type Action =
   | "lose"
   /** A stretch of the run, up to `until`, was sampled and not replayed. */
   | "leap"
+  | "device"
   | "edit"
   | "reset";
 
@@ -55,6 +56,8 @@ export interface Link extends Actor {
   readonly operand?: Capability;
   readonly loss?: TagLoss;
   readonly until?: number;
+  /** Where a gate leads. */
+  readonly entry?: number;
 }
 
 export function actorOf(debuggee: Debuggee): Actor {

@@ -1,4 +1,4 @@
-import { type Capability, Register } from "../../../../emulator/capability";
+import { areIdentical, type Capability, clearTag, Register } from "../../../../emulator/capability";
 import { type Place, readPlace } from "../places";
 import type { Cursor, Write } from "../replay/journal";
 import type { Past } from "../replay/past";
@@ -23,7 +23,11 @@ export async function* trailOf(past: Past, place: Place, patience?: number): Asy
     const stretch: Stretch = await nextStretch(past, leaper, cursor, value);
     let heldUntil = cursor.step;
     for (const link of stretch.links) {
-      if (link.after.tag && !value.tag) yield await sweep(past, link, heldUntil);
+      if (wasChangedBehind(link, value)) {
+        const change = await deviceWrite(past, link, value, heldUntil);
+        yield change;
+        if (!change.from) return;
+      }
       yield link;
       leaper.note(link);
       [value, heldUntil] = [link.before, link.step];
@@ -95,16 +99,19 @@ function sourceOf(write: Write): Cursor | undefined {
     : { place, step: write.step };
 }
 
-/** A tag that goes from memory with no store was taken by a hardware revoker. */
-async function sweep(past: Past, { to, step, after }: Link, end: number): Promise<Link> {
+/** Whether memory was read as something else than the last store left there. */
+function wasChangedBehind({ action, to, after }: Link, value: Capability): boolean {
+  return action !== "lose" && "start" in to && !value.tag && !areIdentical(after, value);
+}
+
+/** A hardware revoker takes only the tag. What any other device writes is where the trail ends. */
+async function deviceWrite(past: Past, store: Link, value: Capability, end: number): Promise<Link> {
   const { debuggee } = past;
-  const isCleared = () => !readPlace(debuggee.target, to).tag;
-  past.seek((await past.firstStepWhere(step + 1, end, isCleared)) - 1);
+  const { to, step, after } = store;
+  const isChanged = () => areIdentical(readPlace(debuggee.target, to), value);
+  past.seek((await past.firstStepWhere(step, end, isChanged)) - 1);
+  if (!areIdentical(clearTag(after), value)) return standstill(debuggee, "device", to, value);
   const text = "The revoker found it in memory and cleared its tag, as its object had been freed.";
-  return {
-    ...standstill(debuggee, "lose", to, after),
-    from: to,
-    after: { ...after, tag: false },
-    loss: { kind: "revoked", text },
-  };
+  const loss = { kind: "revoked", text } as const;
+  return { ...standstill(debuggee, "lose", to, after), from: to, after: value, loss };
 }

@@ -1,0 +1,110 @@
+// Explains what a user has pasted, telling its kind from its words.
+import { UserError } from "../../../support/errors";
+import { TrapCause, trapName } from "../causes";
+import { explainCheriotBits, explainWideBits, RESERVED_BIT } from "./bits";
+import { explainLength } from "./lengths";
+import { explainPrinted } from "./logs";
+import { type Section, sectionText } from "./report";
+import { explainTrap } from "./traps";
+import { CHERI_RISCV, MORELLO, type WideFormat } from "./wide";
+
+type Format = WideFormat | "cheriot";
+
+const FORMAT_WORDS: readonly (readonly [RegExp, Format])[] = [
+  [/\bcheriot\b/i, "cheriot"],
+  [/\bmorello\b/i, MORELLO],
+  [/\b(?:(?:cheri-?)?risc-?v(?:64|128)?|isav9)\b/i, CHERI_RISCV],
+];
+const WIDE_FORMATS = [CHERI_RISCV, MORELLO];
+
+const HINT =
+  'give a capability\'s bits in hexadecimal, a capability from a log, "mcause=0x1c mtval=0x101" or "length 1001".';
+const Digits = { Word: 8, Narrow: 16, Wide: 32 } as const;
+const LARGEST_WORD = 0xffffffffn;
+
+/** The explanation, as lines of plain text. Throws `UserError` if the text holds nothing to explain. */
+export function explain(text: string): string {
+  return sectionsOf(text).map(sectionText).join("\n\n");
+}
+
+function sectionsOf(text: string): Section[] {
+  const known = [...trapIn(text), ...explainPrinted(text)];
+  if (known.length > 0) return known;
+  const [word = /^/, format] = FORMAT_WORDS.find(([pattern]) => pattern.test(text)) ?? [];
+  const rest = text.replace(word, "").trim();
+  const length = /^(?:length|size)?[\s=:]*(\d+)$|^(?:length|size)[\s=:]*(0x[\da-f]+)$/i.exec(rest);
+  const isBits = /^\d{16,}$/.test(rest);
+  return length && !isBits
+    ? lengths(BigInt(length[1] ?? length[2]!), format)
+    : numbers(rest, format);
+}
+
+/** The number that follows a name: `mcause=0x1c`, `mtval: 257`. */
+function valueOf(name: string, text: string): number | undefined {
+  const [, written] =
+    new RegExp(String.raw`\b${name}\b[\s=:]*(0x[\da-f]+|\d+)\b`, "i").exec(text) ?? [];
+  if (written === undefined || BigInt(written) <= LARGEST_WORD)
+    return written ? Number(written) : undefined;
+  throw new UserError(`${name} has 32 bits, and ${written} needs more.`);
+}
+
+function trapIn(text: string): Section[] {
+  const [mcause, mtval] = [valueOf("mcause", text), valueOf("mtval", text)];
+  if (mcause !== undefined) return [explainTrap(mcause, mtval)];
+  if (mtval === undefined) return [];
+  return [{ ...explainTrap(TrapCause.Cheri, mtval), title: "Trap, if it is a CHERI exception" }];
+}
+
+function lengths(length: bigint, format: Format | undefined): Section[] {
+  const formats = format ? [format] : (["cheriot", ...WIDE_FORMATS] as const);
+  return formats.map((each) => explainLength(length, each === "cheriot" ? undefined : each));
+}
+
+function numbers(text: string, format: Format | undefined): Section[] {
+  const words = text.split(/[\s,:|/]+/).filter(Boolean);
+  const groups = words.map((word) => word.replace(/^0x|[_'`]/gi, ""));
+  if (groups.length === 0) throw new UserError(`There is nothing to decode; ${HINT}`);
+  if (!groups.every((group) => /^[\da-f]+$/i.test(group))) {
+    throw new UserError(`This is nothing that can be decoded; ${HINT}`);
+  }
+  const [first = NaN, second = NaN] = words.map(Number);
+  const isShort = groups.every(({ length }) => length <= Digits.Word);
+  if (words.length === 1 && isShort) return lengths(BigInt(`0x${groups[0]}`), format);
+  const isTrap = words.length === 2 && isShort && !format && trapName(first) !== undefined;
+  return isTrap && second >= 0 ? [explainTrap(first, second)] : bits(groups, format);
+}
+
+/** The highest group comes first, perhaps after the tag. */
+function bits(groups: readonly string[], format: Format | undefined): Section[] {
+  const hasTagGroup = groups.length % 2 === 1 && groups.length > 1 && /^[01]$/.test(groups[0]!);
+  const parts = groups.slice(hasTagGroup ? 1 : 0);
+  const longest = Math.max(...parts.map(({ length }) => length));
+  const isWidePair = parts.length === 2 && (longest > Digits.Word || typeof format === "object");
+  const width = parts.length === 1 ? 0 : isWidePair ? Digits.Narrow : Digits.Word;
+  const digits = parts.map((part) => part.padStart(width, "0")).join("");
+  const isWide = format ? format !== "cheriot" : digits.length > Digits.Narrow + 1;
+  const size = isWide ? Digits.Wide : Digits.Narrow;
+  const excess = (hasTagGroup ? groups[0]! : "") + digits.slice(0, -size);
+  if (!/^[01]?$/.test(excess) || ![1, 2, 4].includes(parts.length) || (width && longest > width)) {
+    throw new UserError(
+      "A capability has 16 hexadecimal digits on CHERIoT and 32 elsewhere, after an optional tag of 0 or 1.",
+    );
+  }
+  const tag = excess ? excess === "1" : undefined;
+  const whole = digits.slice(-size).padStart(size, "0");
+  const halves = [
+    BigInt(`0x${whole.slice(0, size / 2)}`),
+    BigInt(`0x${whole.slice(size / 2)}`),
+  ] as const;
+  if (!isWide) return [narrow(Number(halves[0]), Number(halves[1]), parts.length === 2, tag)];
+  const formats = typeof format === "object" ? [format] : WIDE_FORMATS;
+  return formats.map((each) => explainWideBits(each, halves, tag));
+}
+
+/** A dump of memory has the address first, which shows when its top bit is set: metadata's never is. */
+function narrow(first: number, second: number, isPair: boolean, tag: boolean | undefined): Section {
+  const isSwapped = isPair && first >= RESERVED_BIT && second < RESERVED_BIT;
+  return isSwapped
+    ? explainCheriotBits(second, first, tag)
+    : explainCheriotBits(first, second, tag);
+}
