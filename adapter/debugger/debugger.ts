@@ -26,6 +26,8 @@ import type { Recorded } from "./stepping/backwards";
 import { Origin } from "./stepping/origin";
 import { Stepper } from "./stepping/plan";
 import { planStep, type StepRequest } from "./stepping/step";
+import { expectReturn } from "./values/return-value";
+import type { ValueNode } from "./values/tree";
 
 export interface DebugOptions extends SourceOptions {
   readonly stopOnEntry?: boolean;
@@ -63,6 +65,9 @@ export class Debugger implements Debuggee {
   readonly noDebug: boolean;
   /** The fault at which the firmware is stopped. */
   fault: Fault | undefined;
+  /** What the function that was just stepped out of returned. */
+  returned: ValueNode | undefined;
+  private readReturn: (() => ValueNode | undefined) | undefined;
   private readonly stacks = new Map<number, Frame[]>();
 
   constructor(
@@ -134,7 +139,9 @@ export class Debugger implements Debuggee {
   /** Throws at once if the step is impossible. The function that it returns carries it out. */
   prepareStep(threadId: number, request: StepRequest): () => void | Promise<void> {
     const { control } = this;
-    const stepper = new Stepper(this.target, planStep(this, this.origin(threadId), request));
+    const origin = this.origin(threadId);
+    const stepper = new Stepper(this.target, planStep(this, origin, request));
+    if (request.kind === "out") this.readReturn = expectReturn(this, origin);
     const { immediate } = stepper;
     return () => (immediate ? control.arrive(immediate, control.past) : control.resume(stepper));
   }
@@ -144,13 +151,15 @@ export class Debugger implements Debuggee {
   }
 
   private move(): void {
-    this.fault = undefined;
+    this.fault = this.returned = undefined;
     this.forget();
     this.events.emit("moving");
   }
 
   private async announce(halt: Halt): Promise<void> {
     this.forget();
+    this.returned = this.readReturn?.();
+    this.readReturn = undefined;
     try {
       await this.examine(halt);
     } catch (error) {

@@ -50,6 +50,11 @@ export class FunctionScope {
     return this.die.address(Attribute.entryPc) ?? this.ranges[0]?.start ?? 0;
   }
 
+  /** Whether other files can call it. */
+  get isExternal(): boolean {
+    return this.die.holderOf(Attribute.external) !== undefined;
+  }
+
   get isInlined(): boolean {
     return this.die.tag === Tag.inlinedCall;
   }

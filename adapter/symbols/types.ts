@@ -94,7 +94,7 @@ export interface AliasType {
 export const POINTER_SIZE = 8;
 export const VOID: OpaqueType = { kind: "opaque", name: "void", size: undefined };
 
-export const isAlias = (type: Type): type is AliasType =>
+const isAlias = (type: Type): type is AliasType =>
   type.kind === "typedef" || type.kind === "qualified";
 
 /** The type beneath all typedefs and qualifiers. */

@@ -242,11 +242,12 @@ describe("C++ frames over DAP", () => {
     assert.equal(await result(session, "total + text[1]"), "135");
   });
 
-  it("find members of this, and refuse a reference from an earlier stop", async () => {
+  it("find members of this, and show the result after stepping out", async () => {
     const session = await stopAt("method");
     assert.equal(await result(session, "size * scale + made + this->corners"), "29");
     const locals = await scopeOf(session, "Locals");
     await session.stepOut();
+    assertShows(await session.locals(), { "Shape::area returned": "25" });
     await assert.rejects(session.children(locals), /There is no variable reference/);
   });
 });

@@ -33,7 +33,7 @@ export function valueRequests(
   };
 
   return {
-    scopes: ({ frameId }) => ({ scopes: scopesOf(valuesOf(frameId), tree, extraScopes) }),
+    scopes: ({ frameId }) => ({ scopes: scopesOf(context, valuesOf(frameId), tree, extraScopes) }),
 
     variables: (args) => ({ variables: tree.variables(args) }),
 
@@ -70,11 +70,13 @@ export function valueRequests(
 }
 
 function scopesOf(
+  { debug }: Context,
   values: FrameValues,
   tree: VariableTree,
   extras: readonly ExtraScope[],
 ): Dap.Scope[] {
   if (!values.frame) return [];
+  const results = debug.returned && values.frame === debug.topFrame() ? [debug.returned] : [];
   const scope = (name: string, nodes: () => readonly Node[], presentationHint?: string) => ({
     name,
     presentationHint,
@@ -82,7 +84,7 @@ function scopesOf(
     expensive: false,
   });
   return [
-    scope("Locals", () => localNodes(values), "locals"),
+    scope("Locals", () => [...results, ...localNodes(values)], "locals"),
     scope("Globals", () => globalNodes(values)),
     scope("Registers", () => registerNodes(values), "registers"),
     ...extras.map(({ name, variables }) => scope(name, variables)),

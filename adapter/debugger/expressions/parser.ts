@@ -4,7 +4,7 @@ import type { Syntax, TypeSyntax, UnaryOperator } from "./syntax";
 import { Tokens } from "./tokens";
 import { readName, readType } from "./type-parser";
 
-export const MAX_EXPRESSION_DEPTH = 200;
+const MAX_EXPRESSION_DEPTH = 200;
 
 /** From the loosest to the tightest. `@` is gdb's: `*p@4` is four elements from `*p` on. */
 const LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "@", "+ -", "* / %"];

@@ -30,8 +30,8 @@ export const LONG_LONG = base("long long", 8, "integer", true);
 export const UNSIGNED_LONG_LONG = base("unsigned long long", 8, "integer", false);
 export const FLOAT = base("float", 4, "float", true);
 export const DOUBLE = base("double", 8, "float", true);
-export const INTPTR = base("intptr_t", POINTER_SIZE, "capability", true);
-export const UINTPTR = base("uintptr_t", POINTER_SIZE, "capability", false);
+const INTPTR = base("intptr_t", POINTER_SIZE, "capability", true);
+const UINTPTR = base("uintptr_t", POINTER_SIZE, "capability", false);
 export const VOID_POINTER = pointerTo(VOID);
 
 const alias = (name: string, target: Type): AliasType => ({ kind: "typedef", name, target });

@@ -71,7 +71,7 @@ export function checkBounds(value: Value): Value {
 }
 
 /** An expression to which a postfix operator can be added. */
-export function asOperand(expression: string): string {
+function asOperand(expression: string): string {
   return /^(?:[\w$.:]|->|\[\d+\])+$/.test(expression) ? expression : `(${expression})`;
 }
 

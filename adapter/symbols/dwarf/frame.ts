@@ -18,8 +18,6 @@ export type RegisterRule =
 export interface UnwindRules {
   /** The function that the rules are for. */
   readonly range: AddressRange;
-  /** The first address to which this row applies. */
-  readonly since: number;
   /** The canonical frame address is the register plus the offset. Undefined for other rules. */
   readonly cfa: { readonly register: number; readonly offset: number } | undefined;
   /** A register with no rule here follows the calling convention. */
@@ -94,7 +92,7 @@ export class CallFrames {
     const machine = new FrameMachine(common, start);
     machine.run(instructions, pc);
     const { returnAddressRegister } = common;
-    return { ...machine.row, range: { start, end }, since: machine.since, returnAddressRegister };
+    return { ...machine.row, range: { start, end }, returnAddressRegister };
   }
 
   private readIndex(): RangeIndex<FrameEntry> {
@@ -140,7 +138,7 @@ class FrameMachine {
 
   constructor(
     private readonly common: CommonEntry,
-    public since: number,
+    private location: number,
   ) {
     this.run(common.instructions, Infinity);
     this.initial = new Map(this.row.registers);
@@ -152,12 +150,12 @@ class FrameMachine {
       const next = this.nextLocation(opcode, cursor);
       if (next === undefined) this.execute(opcode, cursor);
       else if (next > pc) return;
-      else this.since = next;
+      else this.location = next;
     }
   }
 
   private nextLocation(opcode: number, cursor: Cursor): number | undefined {
-    const after = (delta: number) => this.since + delta * this.common.codeFactor;
+    const after = (delta: number) => this.location + delta * this.common.codeFactor;
     if (opcode >> OPERAND_BITS === Packed.advance) return after(opcode & OPERAND_MASK);
     if (opcode === Opcode.advance1) return after(cursor.u8());
     if (opcode === Opcode.advance2) return after(cursor.u16());

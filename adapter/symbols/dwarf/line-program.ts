@@ -14,7 +14,6 @@ export interface LineRow extends AddressRange {
   /** Whether the compiler recommends it for a breakpoint. */
   readonly isStatement: boolean;
   readonly prologueEnd: boolean;
-  readonly epilogueBegin: boolean;
 }
 
 const Opcode = {
@@ -28,7 +27,6 @@ const Opcode = {
   constantAddPc: 8,
   fixedAdvancePc: 9,
   prologueEnd: 10,
-  epilogueBegin: 11,
 } as const;
 const Extended = { endSequence: 1, setAddress: 2 } as const;
 const LAST_OPCODE = 255;
@@ -87,7 +85,6 @@ class LineMachine {
     else if (opcode === Opcode.negateStatement) state.isStatement = !state.isStatement;
     else if (opcode === Opcode.fixedAdvancePc) state.address += cursor.u16();
     else if (opcode === Opcode.prologueEnd) state.prologueEnd = true;
-    else if (opcode === Opcode.epilogueBegin) state.epilogueBegin = true;
     else if (opcode === Opcode.constantAddPc) {
       this.advance(Math.floor((LAST_OPCODE - operandCounts.length - 1) / lineRange));
     } else for (let left = operandCounts[opcode - 1]!; left > 0; left--) cursor.uleb();
@@ -115,7 +112,7 @@ class LineMachine {
   private addRow(): void {
     this.sections.keep();
     this.closeRow();
-    const { address, line, column, isStatement, prologueEnd, epilogueBegin } = this.state;
+    const { address, line, column, isStatement, prologueEnd } = this.state;
     const file = this.header.files[this.state.file];
     this.rows.push({
       start: address,
@@ -125,9 +122,8 @@ class LineMachine {
       column,
       isStatement,
       prologueEnd,
-      epilogueBegin,
     });
-    this.state.prologueEnd = this.state.epilogueBegin = false;
+    this.state.prologueEnd = false;
   }
 
   private initialState() {
@@ -139,7 +135,6 @@ class LineMachine {
       column: 0,
       isStatement,
       prologueEnd: false,
-      epilogueBegin: false,
     };
   }
 }
