@@ -82,7 +82,8 @@ describe("variables over DAP", () => {
     );
     assert.equal((await session.children(locals.wrapped))["*wrapped"].value, "{x = 6, y = 8}");
     assert.match((await session.children(locals.owner))["*owner"].value, /^\{value = 1, /);
-    assert.equal((await session.children(globals.state)).ca0.value, locals.numbers.value);
+    // The firmware stored a local capability in this global, which cost it its tag.
+    assert.equal((await session.children(globals.state)).ca0.value, locals.stale.value);
     const raw = (await session.children(locals.list))["[raw]"];
     assert.deepEqual(Object.keys(await session.children(raw)), ["__begin_", "__end_"]);
   });
