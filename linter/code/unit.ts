@@ -4,14 +4,7 @@ import { variableOf } from "../semantics/meanings";
 import type { RecordLayout } from "../semantics/record";
 import type { Scope, Variable } from "../semantics/scope";
 import { definedType, resolveName, typeNamedBy } from "../semantics/specifiers";
-import {
-  decay,
-  type FunctionType,
-  pointee,
-  pointerTo,
-  signatureOf,
-  UNKNOWN,
-} from "../semantics/types";
+import { decay, type FunctionType, INT, pointerTo, signatureOf, UNKNOWN } from "../semantics/types";
 import type { SyntaxNode } from "../syntax/node";
 import * as build from "./builders";
 import { chooseOverload } from "./calls";
@@ -135,7 +128,7 @@ export class Unit implements Declarer {
     const written = range ?? initialValue(declared);
     const isNeeded = range ?? (declared.isDeduced || declared.type.isConst);
     const value = written && isNeeded ? lower(written, scope) : undefined;
-    const item = range && value && build.other(range, [value], pointee(value.type));
+    const item = range && value && build.element(range, value, build.other(range, [], INT));
     if (name.type === "structured_binding_declarator") {
       for (const part of name.children) scope.bind(part.text, { kind: "unknown" });
       return value ? [build.capture(name, [value])] : [];

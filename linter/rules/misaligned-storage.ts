@@ -72,7 +72,9 @@ function isCastToCapabilities(expression: Expression): boolean {
 function isBuffer(object: Expression): boolean {
   const isBytes = (type: Type): boolean =>
     type.kind === "array" ? isBytes(type.element) : isPlainInteger(type);
-  return object.kind !== "dereference" && object.type.kind === "array" && isBytes(object.type);
+  return (
+    ["name", "member"].includes(object.kind) && object.type.kind === "array" && isBytes(object.type)
+  );
 }
 
 /** The alignment of the variable or record that a buffer lies in. */

@@ -17,8 +17,9 @@ export const sealedMisuse: Rule = {
       const { routine } = flow;
       if (![...routine.steps.keys()].some(isSealed)) continue;
       for (const access of routine.all("dereference")) {
-        if (access.pointer.kind !== "binary")
-          yield* misuse(access, access.pointer, ACCESS, flow, context);
+        // A method that is called on a cast of the pointer may well be the one that unseals it.
+        const isReceiver = access.parent?.kind === "address" && access.pointer.kind === "cast";
+        if (!isReceiver) yield* misuse(access, access.pointer, ACCESS, flow, context);
       }
       for (const binary of routine.all("binary")) {
         const base = displacementOf(binary)?.base;

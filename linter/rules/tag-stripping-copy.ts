@@ -1,4 +1,9 @@
-import type { Assignment, Dereference, Expression } from "../code/expression";
+import {
+  type Assignment,
+  type Dereference,
+  type Expression,
+  isComparison,
+} from "../code/expression";
 import type { Flow } from "../flow/flow";
 import { isParameter, originsOf } from "../flow/origins";
 import { capabilityView, overlapsCapability, viewOf } from "../flow/views";
@@ -76,6 +81,7 @@ function callerEvidence(
     const view = capabilityView(argument, caller);
     if (view) return { subject: `'${describe(view.type)}'`, expression: argument };
   }
+  if (comparesBytes(flow)) return undefined;
   const isPlainData = passed.length > 0 && passed.every(({ argument }) => !isUntyped(argument));
   if (!to || isPlainData || !isUntyped(from.expression) || !isUntyped(to.expression))
     return undefined;
@@ -99,4 +105,11 @@ function copiesCapabilitiesToo({ routine }: Flow): boolean {
   const isWide = ({ target }: Assignment) =>
     target.kind === "dereference" && isCapability(target.type);
   return routine.all("assignment").some(isWide) || routine.all("call").some(copiesMemory);
+}
+
+/** A copy that stops at some character is one of a string. */
+function comparesBytes({ routine }: Flow): boolean {
+  return routine
+    .all("binary")
+    .some(({ operator, left }) => isComparison(operator) && isPlainLoad(left));
 }

@@ -54,8 +54,6 @@ export const TARGET = new Source(
 #define __builtin_expect(value, expected) (value)
 #define va_arg(list, type) ((type)__next_argument(list))
 #define __builtin_va_arg va_arg
-#define __cheri_addr
-#define __cheri_offset
 ${attribute("__cheri_compartment(name)", "cheriot_compartment(name)")}
 ${attribute("__cheriot_compartment(name)", "cheriot_compartment(name)")}
 ${attribute("__cheri_callback", "cheriot_ccallback")}

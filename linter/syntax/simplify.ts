@@ -79,6 +79,12 @@ class Simplifier {
     if (INTRODUCERS.has(text)) return enclosed(index + 1, (inside) => this.specifier(text, inside));
     if (text === "pragma" && next === "pack") return enclosed(index + 2, (list) => this.pack(list));
     if (TYPEOF.has(text)) return enclosed(index + 1, (inside) => this.typeOf(token, inside));
+    if (text === "__cheri_addr" || text === "__cheri_offset") {
+      // Such a cast asks for the number alone, as one to `ptraddr_t` does.
+      const close = closerOf(input, index - 1);
+      this.emit(token, "ptraddr_t");
+      return close === undefined ? index : close - 1;
+    }
     if (DROPPED.has(text)) return index;
     if (text === "__sealed_capability") {
       this.emit(token, SEALED_QUALIFIER);

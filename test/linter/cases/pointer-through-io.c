@@ -1,0 +1,33 @@
+struct message { int kind; char *text; };
+
+// It reports input into what holds pointers
+void *a(int fd) { void *p; read(fd, &p, sizeof p); return p; } // warning
+void b(FILE *f, struct message *m) { fread(m, sizeof *m, 1, f); } // warning
+void c(const char *s) { void *p; sscanf(s, "%p", &p); } // warning
+
+// It follows a byte buffer to where a pointer is taken out
+void *a(int fd) {
+  alignas(8) char bytes[16];
+  recv(fd, bytes, 16, 0);
+  return ((struct message *)bytes)->text; // warning
+}
+void b(int fd, char *bytes) {
+  void *p;
+  read(fd, bytes, 8);
+  memcpy(&p, bytes, sizeof p); // warning
+}
+
+// It reports a pointer from a device
+struct dma { uint32_t data; void *buffer; };
+void *a(void) { return MMIO_CAPABILITY(struct dma, dma)->buffer; } // warning
+void *b(void) {
+  void *p;
+  for (int i = 0; i < 8; i++) ((char *)&p)[i] = MMIO_CAPABILITY(struct dma, dma)->data; // warning
+  return p;
+}
+
+// It accepts plain data, and pointers that are set afterwards
+int a(int fd, char *p) { int n; read(fd, &n, 4); read(fd, p, n); return *p; }
+void b(int fd, struct message *m) { read(fd, &m->kind, 4); read(fd, m->text, 4); read(fd, m, sizeof(int)); }
+char *c(int fd) { struct message m; read(fd, &m, sizeof m); m.text = ""; return m.text; }
+void d(int fd, void *p) { write(fd, &p, sizeof p); }

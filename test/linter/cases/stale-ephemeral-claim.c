@@ -1,0 +1,31 @@
+int __cheri_compartment("log") record(int);
+int helper(int);
+
+// It reports the first use after a compartment call
+int a(Timeout *t, int *p) {
+  if (heap_claim_ephemeral(t, p, NULL)) return -1;
+  record(*p);
+  int first = p[1]; // warning
+  return first + p[2];
+}
+void b(Timeout *t, int *p, int *q) {
+  heap_claim_fast(t, p, q);
+  void *copy = malloc(4);
+  memcpy(copy, q, 4); // warning
+}
+void c(Timeout *t, int *p) {
+  heap_claim_ephemeral(t, p, NULL);
+  for (int i = 0; i < 4; i++) record(p[i]); // warning
+}
+
+// It sees the call inside a function of the same file, and a second claim
+static void note(void) { record(0); }
+int a(Timeout *t, int *p) { heap_claim_ephemeral(t, p, 0); note(); return *p; } // warning
+int b(Timeout *t, int *p, int *q) { heap_claim_ephemeral(t, p, 0); heap_claim_ephemeral(t, q, 0); return *p; } // warning
+
+// It accepts ordinary calls, a new claim and other pointers
+int a(Timeout *t, int *p) { heap_claim_ephemeral(t, p, 0); helper(1); return record(*p); }
+int b(Timeout *t, int *p) { heap_claim_ephemeral(t, p, 0); record(1); heap_claim_ephemeral(t, p, 0); return *p; }
+int c(Timeout *t, int *p, int *q) { heap_claim_ephemeral(t, p, 0); record(1); return *q; }
+int d(Timeout *t, int *p) { heap_claim_ephemeral(t, p, 0); if (!*p) return record(1); return *p; }
+int e(Timeout *t, int *p) { heap_claim_ephemeral(t, p, 0); heap_claim(0, p); record(1); return *p; }
