@@ -2,6 +2,7 @@ import { hex } from "../../../support/format";
 import type { UnwindReason } from "../../rtos/traps";
 import type { Debuggee } from "../debuggee";
 import { describePlace } from "../place";
+import { trapVector } from "../stepping/plan";
 
 const REASONS: Record<Exclude<UnwindReason, "fault in switcher">, string> = {
   "no handler": "has no error handler",
@@ -37,7 +38,7 @@ export function describeOutcome(debuggee: Debuggee): string {
       const hasCode = tag && target.readMemory(address, 2).length > 0;
       if (!hasCode)
         return `There is no trap handler at ${hex(address)}, so the core traps for ever.`;
-      return `The trap handler runs: ${describePlace(debuggee, address & ~3)}.`;
+      return `The trap handler runs: ${describePlace(debuggee, trapVector(target).start)}.`;
     }
   }
 }

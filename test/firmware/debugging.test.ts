@@ -1,0 +1,120 @@
+// Breakpoints, steps and faults over DAP, on optimised code. Lines are those of the RTOS's source.
+import assert from "node:assert/strict";
+import { debugFirmware } from "../support/session";
+import { stepOf, valueOf, where } from "../support/stops";
+
+async function stoppedAt(file, line) {
+  const session = await debugFirmware("test-suite");
+  await session.stopOn({});
+  const breakpoint = await session.breakAt(file, line);
+  await session.expectStop("breakpoint");
+  await breakpoint.remove();
+  return session;
+}
+
+const codeFrames = (frames) =>
+  frames
+    .filter(({ presentationHint }) => presentationHint !== "label")
+    .map(({ source, line, moduleId }) => `${source.name}:${line} ${moduleId}`);
+
+describe("debugging real firmware", () => {
+  it("runs hello_world to its end without a stop", async () => {
+    await (await debugFirmware("hello_world")).expectExit();
+  });
+
+  it("stops at each of test-suite's 26 faults, and then runs to its end", async () => {
+    const session = await debugFirmware("test-suite");
+    const first = await session.expectFault("PROT_CHERI_BOUNDS");
+    assert.deepEqual([first.step, first.location.pc, first.threadId], [374903, 0x8000ebb2, 1]);
+    assert.equal(
+      first.capability.text,
+      "0x80001190 (v:1 0x80001190-0x800011d0 l:0x40 o:0x0 p: - RWcgml -- ---)",
+    );
+    assert.match(first.diagnosis, /4 bytes past the end.*`x` \(int\[16\]\)/);
+    assert.deepEqual(codeFrames(await session.stack()), [
+      "crash_recovery_inner.cc:61 crash_recovery_inner",
+      "crash_recovery_inner.cc:74 crash_recovery_inner",
+      "crash_recovery_outer.cc:13 crash_recovery_outer",
+      "crash_recovery-test.cc:34 crash_recovery_test",
+      ...[37, 120, 37, 114].map((line) => `test-runner.cc:${line} test_runner`),
+    ]);
+    for (let count = 1; count < 26; count++) {
+      const { id, capability, access } = await session.expectFault();
+      const isOutside = access && access.address + access.size > capability.top;
+      const failedCheck = !capability.tag ? "TAG" : capability.otype ? "SEALED" : undefined;
+      assert.equal(id, `PROT_CHERI_${failedCheck ?? (isOutside ? "BOUNDS" : "PERM")}`);
+      assert.equal((await session.stack()).at(-1).name, "run_tests");
+    }
+    await session.expectExit();
+  });
+
+  it("stops on entry in the first thread to run", async () => {
+    const session = await debugFirmware("hello_world", { stopOnEntry: true });
+    await session.expectStop("entry");
+    assert.equal((await session.stack())[0].name, "say_hello");
+  });
+
+  it("steps over whole tests, through their faults, yields and thread switches", async () => {
+    const session = await stoppedAt("test-runner.cc", 115);
+    const moments = [];
+    for (let line = 115; line < 133; line++) {
+      assert.equal(await where(session), `test-runner.cc:${line}`);
+      moments.push(await stepOf(session));
+      assert.equal((await session.stepOver()).threadId, 1);
+    }
+    for (const step of moments.reverse()) {
+      await session.stepBack();
+      assert.equal(await stepOf(session), step);
+    }
+  });
+
+  it("steps into a compartment call and out of it, with no stop in the switcher", async () => {
+    const session = await stoppedAt("crash_recovery_outer.cc", 13);
+    const [{ id: frameId }] = await session.stack();
+    const { targets } = await session.request("stepInTargets", { frameId });
+    assert.equal(targets[0].label, "test_crash_recovery_inner in crash_recovery_inner");
+    await session.stepIn();
+    assert.equal((await session.stack())[0].name, "test_crash_recovery_inner");
+    await session.stepOut();
+    assert.equal((await session.stack())[0].name, "test_crash_recovery_outer");
+  });
+
+  it("stops once for each copy of a line in an inlined template", async () => {
+    const session = await debugFirmware("test-suite");
+    await session.stopOn({});
+    await session.breakAt("test-runner.cc", 37, { logMessage: "call" });
+    await session.expectExit();
+    assert.equal(session.log.match(/^call$/gm).length, session.output.match(/finished in/g).length);
+  });
+
+  it("stops on each entry to a compartment, with its arguments", async () => {
+    const session = await debugFirmware("test-suite");
+    await session.stopOn({ capability: '$compartment == "none"' });
+    await session.breakIn("compartment:crash_recovery_inner");
+    const options = [];
+    while ((await session.run()).kind === "stopped") options.push(await valueOf(session, "option"));
+    assert.deepEqual(options, ["0", "0", "1", "2", "3"]);
+  });
+
+  it("stops in the loader, and never once its memory is heap", async () => {
+    const session = await debugFirmware("hello_world");
+    await session.breakIn("loader_entry_point");
+    await session.expectStop("function breakpoint");
+    assert.equal((await session.stack())[0].moduleId, "loader");
+    await session.expectExit();
+  });
+
+  it("never shows the switcher, another thread or a frame without a line in 600 mixed steps", async () => {
+    const session = await stoppedAt("test-runner.cc", 125);
+    const moves = ["stepIn", "stepIn", "stepOver", "stepIn", "stepOver", "stepIn", "stepOver"];
+    for (let count = 0; count < 600; count++) {
+      const depth = (await session.stack()).length;
+      const move = depth > 12 ? "stepOut" : moves[count % moves.length];
+      const { reason, threadId } = await session[move]();
+      const frames = await session.stack();
+      assert.deepEqual([reason, threadId], ["step", 1]);
+      assert.ok(frames[0].line > 0 && frames[0].moduleId !== "switcher", frames[0].name);
+      if (move !== "stepIn") assert.ok(frames.length <= depth, `${move} entered ${frames[0].name}`);
+    }
+  });
+});
