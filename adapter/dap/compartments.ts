@@ -6,11 +6,14 @@ import type { RtosImage } from "../rtos/image/image";
 import type { Export, MemoryImport, Module } from "../rtos/rtos";
 import type { CompartmentInfo } from "./protocol";
 
-/** Names a device that the image's own symbols do not. */
-export type DeviceNamer = (range: AddressRange) => string | undefined;
+/** A board's devices by name, for those that the image's own symbols do not name. */
+export type DeviceNames = ReadonlyMap<string, AddressRange>;
 
 /** All but the loader, which is gone before anything else runs. */
-export function describeCompartments(image: RtosImage, deviceAt?: DeviceNamer): CompartmentInfo[] {
+export function describeCompartments(
+  image: RtosImage,
+  devices: DeviceNames = new Map(),
+): CompartmentInfo[] {
   const callers = new Map<Export, string[]>();
   for (const module of image.modules) {
     for (const imported of new Set(image.importsOf(module).functions)) {
@@ -27,7 +30,7 @@ export function describeCompartments(image: RtosImage, deviceAt?: DeviceNamer): 
         interrupts: exported.interrupts,
         callers: callers.get(exported) ?? [],
       })),
-      ...importsOf(image, module, deviceAt),
+      ...importsOf(image, module, devices),
     }));
 }
 
@@ -42,7 +45,9 @@ function identityOf({ name, role, code, globals, ...module }: Module) {
   } as const;
 }
 
-function importsOf(image: RtosImage, module: Module, deviceAt: DeviceNamer | undefined) {
+function importsOf(image: RtosImage, module: Module, devices: DeviceNames) {
+  const nameOf = ({ name, start }: MemoryImport) =>
+    name ?? [...devices].find(([, range]) => range.start === start)?.[0];
   const { functions, memory, sealedObjects } = image.importsOf(module);
   const extentOf = ({ start, end, permissions }: MemoryImport) => ({
     start,
@@ -56,7 +61,7 @@ function importsOf(image: RtosImage, module: Module, deviceAt: DeviceNamer | und
       .map(({ name, module }) => ({ name, from: module.name })),
     mmio: memory
       .filter(({ isSharedObject }) => !isSharedObject)
-      .map((device) => ({ device: device.name ?? deviceAt?.(device), ...extentOf(device) })),
+      .map((device) => ({ device: nameOf(device), ...extentOf(device) })),
     sharedObjects: memory
       .filter(({ isSharedObject }) => isSharedObject)
       .map((object) => ({ name: object.name, ...extentOf(object) })),

@@ -6,9 +6,11 @@ import { disassemblyRequests } from "./disassembly";
 import { executionRequests } from "./execution";
 import { faultRequests } from "./faults";
 import { memoryRequests } from "./memory";
+import { moduleRequests } from "./modules";
 import { provenanceRequests } from "./provenance";
 import { rtosStateRequests } from "./rtos-state";
 import { sourceRequests } from "./sources";
+import { stackRequests } from "./stack";
 import { travelRequests } from "./travel";
 import { valueRequests } from "./values";
 
@@ -21,9 +23,11 @@ export function launchRequests(context: Context): Handlers {
     ...executionRequests(context),
     ...faultRequests(context),
     ...memoryRequests(context),
+    ...moduleRequests(context),
     ...provenanceRequests(context),
     ...rtosStateRequests(context),
     ...sourceRequests(context),
+    ...stackRequests(context),
     ...travelRequests(context),
     ...valueRequests(context, tree),
   };
