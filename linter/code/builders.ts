@@ -34,8 +34,21 @@ export function literal(span: Span, type: Type, constant?: bigint, text = ""): E
 }
 
 export function name(span: Span, variable: Variable): Expression {
-  const { type, constant } = variable;
-  return { kind: "name", span, type, variable, constant, operands: [] };
+  const { isReference, constant } = variable;
+  const type = isReference ? pointerTo(variable.type) : variable.type;
+  return {
+    kind: "name",
+    span,
+    type,
+    variable,
+    constant: isReference ? undefined : constant,
+    operands: [],
+  };
+}
+
+/** A reference is a pointer that is followed at each use. */
+export function use(span: Span, variable: Variable): Expression {
+  return variable.isReference ? dereference(span, name(span, variable)) : name(span, variable);
 }
 
 export function field(span: Span, object: Expression, selected: Field): Expression {

@@ -90,7 +90,7 @@ function lowerUnknown(node: SyntaxNode, scope: Scope): Expression {
 
 function lowerName(node: SyntaxNode, scope: Scope): Expression {
   const meaning = resolveName(node, scope);
-  if (meaning?.kind === "variable") return build.name(node, meaning);
+  if (meaning?.kind === "variable") return build.use(node, meaning);
   if (meaning?.kind === "function") {
     return build.other(node, [], chooseOverload(meaning.overloads, scope));
   }

@@ -19,6 +19,10 @@ export class Routine {
     for (const expression of steps.keys()) append(this.byKind, expression.kind, expression);
   }
 
+  get isLambda(): boolean {
+    return this.name === undefined;
+  }
+
   /** The expressions of one kind that it evaluates, in source order. */
   all<Kind extends Expression["kind"]>(kind: Kind): readonly OfKind<Kind>[] {
     return (this.byKind.get(kind) ?? []) as OfKind<Kind>[];

@@ -126,7 +126,7 @@ export class Unit implements Declarer {
   ): Expression[] {
     const range = declared.node.type === "for_range_loop" ? declared.node.get("right") : undefined;
     const written = range ?? initialValue(declared);
-    const isNeeded = range ?? (declared.isDeduced || declared.type.isConst);
+    const isNeeded = range ?? (declared.isDeduced || declared.isReference || declared.type.isConst);
     const value = written && isNeeded ? lower(written, scope) : undefined;
     const item = range && value && build.element(range, value, build.other(range, [], INT));
     if (name.type === "structured_binding_declarator") {
@@ -139,6 +139,8 @@ export class Unit implements Declarer {
     scope.bind(name.text, variable);
     const target = build.name(name, variable);
     const span = build.between(name, declared.value ?? name);
+    const bound = declared.isReference ? (item ?? value) : undefined;
+    if (bound) return [build.assign(span, target, build.unary(bound.span, "&", bound))];
     if (item) return [build.assign(span, target, item)];
     return declared.value ? [store(span, target, declared.value, scope)] : [];
   }

@@ -129,7 +129,7 @@ export function displacementOf(expression: Expression): Displacement | undefined
 }
 
 /** Equal for two origins that start from one object or one value. */
-export function identityOf({ expression, isObject }: Stop): unknown {
+export function identityOf({ expression, isObject }: Omit<Stop, "offset">): unknown {
   const place = placeOf(expression);
   return place ? `${isObject ? "&" : ""}${place}` : expression;
 }
@@ -139,9 +139,8 @@ export function mayAlias(a: Expression, b: Expression, flow: Flow): boolean {
   return originsOf(b, flow).some((origin) => identities.includes(identityOf(origin)));
 }
 
-export function isVariable(stop: Stop): boolean {
-  const { expression, isObject } = stop;
-  return isObject && expression.kind === "name" && !expression.variable.isReference;
+export function isVariable({ expression, isObject }: Stop): boolean {
+  return isObject && expression.kind === "name";
 }
 
 export function isParameter({ expression, isObject }: Stop): boolean {

@@ -34,6 +34,5 @@ export function placeOf(expression: Expression): string | undefined {
 /** A variable of this call of the function, or a member of one: nobody else can change it. */
 export function isAutomatic(expression: Expression): boolean {
   if (expression.kind === "member") return isAutomatic(expression.object);
-  if (expression.kind !== "name") return false;
-  return expression.variable.storage !== "static" && !expression.variable.isReference;
+  return expression.kind === "name" && expression.variable.storage !== "static";
 }

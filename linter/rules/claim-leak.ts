@@ -26,7 +26,7 @@ export const claimLeak: Rule = {
   *check(context) {
     for (const [call, flow] of context.each("call")) {
       const pointer = call.name === "heap_claim" ? call.arguments[1] : undefined;
-      if (!pointer) continue;
+      if (!pointer || pointer.constant === 0n) continue;
       for (const span of new Claim(call, pointer, flow, context).leaks()) {
         yield {
           span,
@@ -64,7 +64,8 @@ class Claim {
 
   /** The pointer is already in memory that outlives the function, where the claim can be found. */
   private isKeptElsewhere(): boolean {
-    const isOutside = (value: Expression) => !!placeOf(value) && !isAutomatic(value);
+    const { isLambda } = this.flow.routine;
+    const isOutside = (value: Expression) => !!placeOf(value) && (isLambda || !isAutomatic(value));
     let isStored =
       this.flow.valuesOf(this.pointer).some(isOutside) && !this.isReleasedAfter(this.call);
     this.flow.backward(this.call, (event) => {

@@ -6,7 +6,7 @@ import {
   outermostObject,
 } from "../code/expression";
 import { evaluated, type Flow } from "../flow/flow";
-import { mayAlias, originsOf, productOf } from "../flow/origins";
+import { identityOf, mayAlias, type Origin, originsOf, productOf } from "../flow/origins";
 import { capabilityView, overlapsCapability } from "../flow/views";
 import { copiesMemory, inputTransfer, isDevice } from "../semantics/library";
 import { holdsCapability, isCapability, isPlainInteger, pointee } from "../semantics/types";
@@ -81,17 +81,13 @@ function afterInput(call: Call, flow: Flow): Finding[] {
 
 /** Follows the function from the input until a pointer is taken out of the buffer, or put in. */
 function firstPointerLoad(input: Call, buffer: Expression, isTyped: boolean, flow: Flow) {
+  const targets = originsOf(buffer, flow).map(storageOf);
   const isInBuffer = (access: Expression): boolean => {
     const object = outermostObject(access);
-    if (object.kind === "dereference") return mayAlias(object.pointer, buffer, flow);
-    const roots = isTyped && object.kind === "name" ? originsOf(buffer, flow) : [];
-    return roots.some(
-      ({ expression: root, isObject }) =>
-        isObject &&
-        root.kind === "name" &&
-        object.kind === "name" &&
-        root.variable === object.variable,
-    );
+    if (object.kind !== "dereference") {
+      return isTyped && targets.includes(identityOf({ expression: object, isObject: true }));
+    }
+    return originsOf(object.pointer, flow).some((origin) => targets.includes(storageOf(origin)));
   };
   const takesPointer = (expression: Expression): boolean => {
     if (expression.kind !== "call") {
@@ -118,4 +114,12 @@ function firstPointerLoad(input: Call, buffer: Expression, isTyped: boolean, flo
     return !repairs;
   });
   return { load, isRepaired };
+}
+
+/** The member that a pointer points into, or else its root. */
+function storageOf(origin: Origin): unknown {
+  const member = origin.trail.find(
+    ({ expression, isObject }) => isObject && expression.kind === "member",
+  );
+  return identityOf(member ?? origin);
 }

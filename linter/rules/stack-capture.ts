@@ -1,9 +1,9 @@
 import { type Expression, outermostObject } from "../code/expression";
-import type { Flow } from "../flow/flow";
+import { evaluated, type Flow } from "../flow/flow";
 import { isVariable, keepsTag, type Origin, originsOf } from "../flow/origins";
-import { isAutomatic } from "../flow/places";
+import { isAutomatic, placeOf } from "../flow/places";
 import { allocatesOnStack, allocationSize } from "../semantics/library";
-import { isCapability } from "../semantics/types";
+import { holdsCapability, isCapability } from "../semantics/types";
 import { note, type Rule } from "./rule";
 
 export const stackCapture: Rule = {
@@ -12,8 +12,10 @@ export const stackCapture: Rule = {
   summary: "The address of a local is stored in a global, a static or the heap.",
   *check(context) {
     for (const [{ target, value, span }, flow] of context.each("assignment")) {
-      if (!isCapability(target.type) || isAutomatic(target)) continue;
-      const local = originsOf(value, flow).find((origin) => isOnStack(origin) && keepsTag(origin));
+      if (!holdsCapability(target.type) || isAutomatic(target)) continue;
+      const local = (isCapability(target.type) ? [value] : pointersIn(value, flow))
+        .flatMap((pointer) => originsOf(pointer, flow))
+        .find((origin) => isOnStack(origin) && keepsTag(origin));
       const home = local && lastingHome(target, flow);
       if (!home) continue;
       yield {
@@ -24,6 +26,22 @@ export const stackCapture: Rule = {
     }
   },
 };
+
+/** The pointers that the function last stored in the members of a record. */
+function pointersIn(record: Expression, flow: Flow): Expression[] {
+  const whole = placeOf(record);
+  if (!whole) return [];
+  const latest = new Map<string, Expression>();
+  flow.backward(record, (event) => {
+    const write = evaluated(event);
+    const place = write?.kind === "assignment" ? placeOf(write.target) : undefined;
+    if (write?.kind === "assignment" && place?.startsWith(whole) && !latest.has(place)) {
+      latest.set(place, write.value);
+    }
+    return !flow.mayChange(event, whole);
+  });
+  return [...latest.values()];
+}
 
 function isOnStack(origin: Origin): boolean {
   return (

@@ -1,5 +1,6 @@
 import type { Language } from "../preprocessor/source";
 import { closerOf, spell, splitAtCommas, type Token, tokenize } from "../preprocessor/tokens";
+import { Repairer } from "./repair";
 
 /** An attribute or alignment specifier, which stood just before the token at `offset`. */
 export interface Annotation {
@@ -46,6 +47,7 @@ class Simplifier {
   private readonly offsets: number[] = [];
   private readonly annotations: Annotation[] = [];
   private readonly savedPacking: (Token | undefined)[] = [];
+  private readonly repairer = new Repairer();
   private packing: Token | undefined;
 
   constructor(private readonly language: Language) {}
@@ -53,14 +55,14 @@ class Simplifier {
   run(input: readonly Token[]): Simplified {
     this.copy(input);
     const { text, tokens, offsets, annotations } = this;
-    return { text, tokens, offsets, annotations };
+    return { text: text + this.repairer.finish(), tokens, offsets, annotations };
   }
 
   private copy(input: readonly Token[]): void {
     for (let index = 0; index < input.length; index++) {
       const token = input[index]!;
       const last = token.isWord || token.text === "[" ? this.rewrite(input, index) : undefined;
-      if (last === undefined) this.emit(token);
+      if (last === undefined) this.emit(token, closeLiteral(token.text));
       else index = last;
     }
   }
@@ -86,6 +88,11 @@ class Simplifier {
       return close === undefined ? index : close - 1;
     }
     if (DROPPED.has(text)) return index;
+    if (this.language === "cpp" && next === "(" && this.startsFunctionPointer(input, index)) {
+      // Without the qualifier, `int f(int (*g)())` would parse as a variable and its initial value.
+      this.emit(token, `${text} const`);
+      return index;
+    }
     if (text === "__sealed_capability") {
       this.emit(token, SEALED_QUALIFIER);
       return index;
@@ -96,6 +103,13 @@ class Simplifier {
       return index;
     }
     return undefined;
+  }
+
+  private startsFunctionPointer(input: readonly Token[], index: number): boolean {
+    if (input[index + 2]?.text !== "*" || !/^[(,]$/.test(this.tokens.at(-1)?.text ?? ""))
+      return false;
+    const close = closerOf(input, index + 1);
+    return close !== undefined && input[close + 1]?.text === "(";
   }
 
   private specifier(keyword: string, inside: Token[]): void {
@@ -138,9 +152,18 @@ class Simplifier {
   }
 
   private emit(token: Token, text = token.text): void {
+    this.text += this.repairer.before(text);
     this.tokens.push(token);
     this.offsets.push(this.text.length);
     // Error recovery prefers to skip whole lines, so each statement gets its own.
     this.text += text + (text === ";" || text === "{" || text === "}" ? "\n" : " ");
   }
+}
+
+/** A string or character that is still being typed. */
+function closeLiteral(text: string): string {
+  const quote = text[0];
+  return (quote === '"' || quote === "'") && (text.length === 1 || !text.endsWith(quote))
+    ? '""'
+    : text;
 }

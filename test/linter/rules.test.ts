@@ -33,7 +33,7 @@ for (const { name: rule } of RULES) {
     }
 
     it("reports the manual's bad example, and nothing reports its good one", async () => {
-      const entry = MANUAL.split(`### ${rule}\n`)[1].split("\n#" + "##")[0];
+      const entry = MANUAL.split(`### ${rule}\n`)[1].split("\n###")[0];
       const [, shared, bad, good] = /```c\n([^]*?)\/\/ Bad\n([^]*?)\/\/ Good\n([^]*?)```/.exec(
         entry,
       );
