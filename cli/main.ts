@@ -22,7 +22,8 @@ const program = new Command("cheriot-debug")
 
 for (const command of [run, dap, lint, lsp, decode, inspect]) command.register(program);
 
-program.parseAsync().catch((error: unknown) => {
+const args = process.argv.slice(2);
+program.parseAsync(args.length > 0 ? args : ["help"], { from: "user" }).catch((error: unknown) => {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : WRONG_CALL;
   } else if (error instanceof UserError) {

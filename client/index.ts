@@ -4,6 +4,8 @@ import { Connection, type ConnectionOptions } from "./connection";
 import { Session } from "./session";
 
 export type * from "../adapter/dap/protocol";
+export type { Picture } from "../support/png";
+export type { Board } from "./board";
 export type { Breakpoint, BreakOptions, LineBreakOptions, WatchOptions } from "./breakpoints";
 export { RequestError, TimeoutError } from "./connection";
 export type { Exited, Outcome, Stopped } from "./execution";

@@ -8,6 +8,7 @@ import type {
   LaunchArguments,
   ProvenanceEvent,
 } from "../adapter/dap/protocol";
+import { Board } from "./board";
 import { Breakpoints } from "./breakpoints";
 import type { Breakpoint, BreakOptions, LineBreakOptions, WatchOptions } from "./breakpoints";
 import type { Connection } from "./connection";
@@ -32,12 +33,14 @@ type Step = "next" | "stepIn" | "stepOut" | "stepBack" | "reverseContinue";
 
 /** A debug session on one firmware image. Get one from `launch`. */
 export class Session {
+  readonly board: Board;
   private readonly execution: Execution;
   private readonly transcript: Transcript;
   private readonly breakpoints: Breakpoints;
 
   /** @internal */
   constructor(private readonly connection: Connection) {
+    this.board = new Board(connection);
     this.execution = new Execution(connection);
     this.transcript = new Transcript(connection);
     this.breakpoints = new Breakpoints(connection);

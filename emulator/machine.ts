@@ -8,6 +8,7 @@ import { Interpreter } from "./core/interpreter";
 import { Slot, Word, planLayout } from "./core/layout";
 import { Memory, type Region, placeRegions } from "./core/memory";
 import { Pages } from "./core/pages";
+import { PollSkipper } from "./core/polling";
 import type { PagedMemory, Recordable } from "./history/recordable";
 import type { Board, Hardware } from "./platform/board";
 import type { Clock } from "./platform/clock";
@@ -85,7 +86,8 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
     const interpreter = new Interpreter(core);
     this.translator = runtime && new Translator(core, interpreter, runtime, layout, threshold);
     this.engine = runtime ? "jit" : "interpreter";
-    this.executor = new Executor(core, interpreter, this.translator ?? interpreter);
+    const skipper = new PollSkipper(core, interpreter, this.translator ?? interpreter);
+    this.executor = new Executor(core, interpreter, skipper);
     this.hardware = board.attach(this.createHost());
     core.connect(this.hardware);
     const devices = this.hardware.devices.map(({ device }) => device);

@@ -45,10 +45,9 @@ export class Peripherals {
     this.parts = machine.hardware;
   }
 
-  /** Virtual time, as the firmware reckons it. */
-  get seconds(): number {
-    const { cycles, stepsPerTick } = this.machine.clock;
-    return cycles / stepsPerTick / this.timerHz;
+  /** As the firmware reckons it. */
+  get cyclesPerSecond(): number {
+    return this.machine.clock.stepsPerTick * this.timerHz;
   }
 
   get unreadInput(): number {

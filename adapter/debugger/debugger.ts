@@ -13,6 +13,7 @@ import type { Log } from "./breakpoints/trigger";
 import type { Debuggee } from "./debuggee";
 import { Control } from "./execution/control";
 import type { Halt } from "./execution/monitor";
+import { Pacer } from "./execution/pacer";
 import { diagnose, tagLossFault } from "./faults/diagnose";
 import type { Fault } from "./faults/fault";
 import type { Firmware } from "./launch/load";
@@ -33,6 +34,7 @@ export interface DebugOptions extends SourceOptions {
   readonly stopOnEntry?: boolean;
   readonly noDebug?: boolean;
   readonly history?: boolean;
+  readonly realTime?: boolean;
 }
 
 /** What the debugger needs of whoever presents it. */
@@ -75,7 +77,7 @@ export class Debugger implements Debuggee {
     private readonly options: DebugOptions,
     private readonly host: Host,
   ) {
-    const { machine, symbols } = firmware;
+    const { machine, symbols, peripherals } = firmware;
     const warn = (text: string) => host.warn(text);
     const onNewFuture = (step: number, frontier: number) =>
       warn(`This starts a new future at step ${step}; the old one, to step ${frontier}, is gone.`);
@@ -91,6 +93,7 @@ export class Debugger implements Debuggee {
       halted: (halt) => this.announce(halt),
       exited: (code) => this.events.emit("exited", code),
       rest: () => host.rest(),
+      pacer: options.realTime ? new Pacer(machine, peripherals.cyclesPerSecond) : undefined,
       failed: (error) => warn(`Internal error: ${messageOf(error)}`),
     });
     this.breakpoints = new Breakpoints(this, host.log, new TagMonitor(this));

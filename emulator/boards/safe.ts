@@ -4,6 +4,7 @@ import { Gpio } from "../devices/gpio";
 import { Plic } from "../devices/plic";
 import { Revoker } from "../devices/revoker";
 import { exitOnHighByte } from "../devices/simulator-exit";
+import { SystemTimer } from "../devices/system-timer";
 import { Uart16550 } from "../devices/uart-16550";
 import { IBEX_CORE, ibexRegisters } from "./ibex";
 import { mapDevices, places } from "./parts";
@@ -19,6 +20,7 @@ const UNLISTED = places(
   ["debug_fifo", 0x1400_0040, 0x8],
   ["kunyan_ethernet", 0x1400_4000, 0x4000],
   ["intc", 0x8f00_0600, 0x40],
+  ["system_timer", 0x8f00_0614, 0x4],
   ["tmr", 0x8f00_0800, 0x80],
   ["dma0", 0x8f00_9000, 0x1000],
   ["jtag", 0x8f00_a000, 0x1000],
@@ -57,7 +59,15 @@ export const SAFE: Platform = {
     });
     const interrupt = plic.line(Source.Revoker);
     const revoker = new Revoker(host, { ram, interrupt, interruptsLate: true });
-    const models = [uart, new Clint(host, TIMER), plic, revoker, new DebugFifo(host), pins];
+    const models = [
+      uart,
+      new Clint(host, TIMER),
+      plic,
+      revoker,
+      pins,
+      new DebugFifo(host),
+      new SystemTimer(host),
+    ];
     return {
       ...(board.isIbex && ibexRegisters(host, ram)),
       devices: mapDevices(host, new Map([...UNLISTED, ...board.devices]), models),

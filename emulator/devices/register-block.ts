@@ -43,6 +43,10 @@ export abstract class RegisterBlock<State extends object> implements Device<Stat
     return value;
   }
 
+  isSteady(offset: number): boolean {
+    return !this.registerAt(offset)?.take;
+  }
+
   write(offset: number, size: number, value: number): boolean {
     const shift = shiftOf(offset);
     this.touch(offset)?.write?.((value << shift) >>> 0, lanesOf(size) << shift);

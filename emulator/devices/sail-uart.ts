@@ -48,6 +48,10 @@ export class SailUart implements Device<SailUartState>, SerialPort {
     return value;
   }
 
+  isSteady(offset: number): boolean {
+    return offset === LINE_STATUS;
+  }
+
   write(offset: number, size: number, value: number): boolean {
     if (size !== WORD) return true;
     if (offset === DATA && !this.state.divisorLatched) this.host.transmit(value & 0xff);

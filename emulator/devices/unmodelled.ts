@@ -19,6 +19,10 @@ export class Unmodelled implements Device<undefined> {
     return 0;
   }
 
+  isSteady(): boolean {
+    return true;
+  }
+
   write(): boolean {
     this.host.warn(this.warning);
     return true;

@@ -30,6 +30,8 @@ export interface Device<State = unknown> extends Stateful<State> {
   peek(offset: number, size: number): number | undefined;
   /** A load by the guest. Only a device whose loads have side effects needs it. */
   read?(offset: number, size: number): number | undefined;
+  /** Whether loads have no side effect, and give the same until a store, an alarm or input. */
+  isSteady?(offset: number): boolean;
   /** False is an access fault. */
   write(offset: number, size: number, value: number): boolean;
 }

@@ -1,6 +1,7 @@
 import type { Context } from "../context";
 import type { Handlers } from "../handlers";
 import { VariableTree } from "../values/variable-tree";
+import { boardRequests, deviceScope } from "./board";
 import { breakpointQueries } from "./breakpoint-queries";
 import { disassemblyRequests } from "./disassembly";
 import { executionRequests } from "./execution";
@@ -18,6 +19,7 @@ import { valueRequests } from "./values";
 export function launchRequests(context: Context): Handlers {
   const tree = new VariableTree(context);
   return {
+    ...boardRequests(context),
     ...breakpointQueries(context, tree),
     ...disassemblyRequests(context),
     ...executionRequests(context),
@@ -29,6 +31,6 @@ export function launchRequests(context: Context): Handlers {
     ...sourceRequests(context),
     ...stackRequests(context),
     ...travelRequests(context),
-    ...valueRequests(context, tree),
+    ...valueRequests(context, tree, [deviceScope(context)]),
   };
 }

@@ -1,6 +1,7 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import type { Queue } from "../../../support/queue";
 import type { Monitor } from "./monitor";
+import type { Pacer } from "./pacer";
 import type { Progress, Watch } from "./watch";
 
 /** How long the firmware runs before waiting requests get their turn. */
@@ -10,6 +11,7 @@ const IDLE_MS = 15;
 
 export interface RunHooks {
   monitors(): readonly Monitor[];
+  readonly pacer: Pacer | undefined;
   /** Called after each slice; the next one waits for it. */
   rest(): Promise<void>;
   finished(outcome: Extract<Progress, { kind: "halt" | "exit" }>): Promise<void>;
@@ -28,6 +30,7 @@ export class Runner {
 
   start(): void {
     this.stop();
+    this.hooks.pacer?.reset();
     this.current = new AbortController();
     this.loop(this.current.signal).catch((error: unknown) => this.hooks.failed(error));
   }
@@ -50,8 +53,11 @@ export class Runner {
     const monitors = this.hooks.monitors();
     const end = performance.now() + SLICE_MS;
     let progress: Progress;
-    do progress = this.watch.advance(monitors);
-    while (progress.kind === "running" && performance.now() < end);
+    do {
+      const until = this.hooks.pacer?.nextRest();
+      if (until === "now") return "idle";
+      progress = this.watch.advance(monitors, until);
+    } while (progress.kind === "running" && performance.now() < end);
     if (progress.kind === "halt" || progress.kind === "exit") await this.hooks.finished(progress);
     return progress.kind;
   }

@@ -12,6 +12,10 @@ import type { MemoryImport } from "../../rtos/image/types";
 import { Symbols } from "../../symbols/symbols";
 import { chooseBoard, formatRange } from "./choose-board";
 import { type Image, type Placement, readImage } from "./image";
+import { findMailbox } from "./mailbox";
+import { predatesReturnSentries } from "./sentries";
+
+const NO_MAILBOX = 'The image has no symbol "tohost", so it has no way to end the simulation.';
 
 export interface LoadOptions {
   readonly program: string;
@@ -38,17 +42,23 @@ export function loadFirmware(options: LoadOptions): Firmware {
 }
 
 export function loadImage(image: Image, options: Omit<LoadOptions, "program">): Firmware {
-  const symbols = new Symbols(image.elf);
-  const imports = memoryImportsOf(RtosImage.read(symbols));
+  const { elf } = image;
+  const symbols = new Symbols(elf);
+  const rtos = RtosImage.read(symbols);
+  const imports = memoryImportsOf(rtos);
   const { board, notice } = chooseBoard({ image, imports }, options.board, options.cwd);
   const placement = image.place(board.memory[0].start);
-  const tohost = board.family === "sail" ? symbols.table.value("tohost") : undefined;
-  const legacyJumps = options.sentries === "legacy";
+  const tohost = elf && board.family === "sail" ? findMailbox(elf, rtos) : undefined;
+  const isOld = (options.sentries ?? "auto") === "auto" && predatesReturnSentries(placement);
+  const legacyJumps = isOld || options.sentries === "legacy";
   const machine = new Machine(buildBoard(board, { tohost, legacyJumps }), options);
   reset(machine, board, placement, image.name);
-  const notices = [notice, missingDeviceNotice(machine, imports)].filter(
-    (text) => text !== undefined,
-  );
+  const notices = [
+    notice,
+    isOld && "The image predates return sentries, so it runs under the older rules for jumps.",
+    board.family === "sail" && tohost === undefined && NO_MAILBOX,
+    missingDeviceNotice(machine, imports),
+  ].filter((text) => typeof text === "string");
   return { machine, peripherals: new Peripherals(machine, board.timerHz), symbols, board, notices };
 }
 

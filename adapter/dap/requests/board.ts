@@ -1,0 +1,65 @@
+import type { DeviceView } from "../../../emulator/peripherals";
+import { UserError } from "../../../support/errors";
+import { hex } from "../../../support/format";
+import type { TextNode } from "../../debugger/values/tree";
+import type { Context } from "../context";
+import type { Handlers } from "../handlers";
+import type { ExtraScope } from "./values";
+
+/** The least time between two `cheriot/boardChanged` events of a run. */
+const FRAME_MS = 30;
+
+export function boardRequests(context: Context): Handlers {
+  const { peripherals } = context.debug.firmware;
+  const announce = announceChanges(context);
+
+  const give = (input: () => void) => {
+    const { state } = context.debug.control;
+    if (state === "exited") throw new UserError("The firmware has exited; restart it first.");
+    input();
+    // Input can raise an interrupt, which a core at rest takes at once.
+    if (state === "stopped") context.changed();
+    announce();
+  };
+
+  return {
+    "cheriot/board": () => peripherals.appearance,
+    "cheriot/lcd": () => {
+      const { rgba, ...size } = peripherals.picture();
+      return { ...size, rgba: Buffer.from(rgba).toString("base64") };
+    },
+    "cheriot/setInputs": (inputs) => give(() => peripherals.setInputs(inputs)),
+    "cheriot/uartInput": ({ text }) => give(() => peripherals.sendToUart(Buffer.from(text))),
+  };
+}
+
+/** Tells the client of changes as the firmware runs and when it rests. The result does so at once. */
+function announceChanges({ debug, wire, betweenSlices }: Context): () => void {
+  const { peripherals } = debug.firmware;
+  let shown = JSON.stringify(peripherals.appearance);
+  let lookedAt = 0;
+  const announce = () => {
+    const { appearance } = peripherals;
+    const text = JSON.stringify(appearance);
+    if (text !== shown) wire.send("cheriot/boardChanged", appearance);
+    shown = text;
+    lookedAt = performance.now();
+  };
+  betweenSlices.push(() => (performance.now() - lookedAt < FRAME_MS ? undefined : announce()));
+  debug.events.on("halted", announce).on("exited", announce);
+  return announce;
+}
+
+export function deviceScope({ debug }: Context): ExtraScope {
+  return { name: "Devices", variables: () => debug.firmware.peripherals.devices.map(deviceNode) };
+}
+
+function deviceNode({ name, start, registers }: DeviceView): TextNode {
+  if (!registers) return { name, text: `at ${hex(start, 8)}, not modelled` };
+  const children = () =>
+    registers.map(({ name, value }) => ({
+      name,
+      text: value === undefined ? "nothing to read" : hex(value, 8),
+    }));
+  return { name, text: `at ${hex(start, 8)}`, children };
+}

@@ -1,0 +1,32 @@
+import { readFileSync } from "node:fs";
+import { remember } from "../../../support/collections";
+import { decodeText } from "../../../support/text";
+import type { Symbols } from "../../symbols/symbols";
+import type { SourcePaths } from "../sources/source-paths";
+
+/** Gives a trace's heading for an address, each time that the source line changes. */
+export function sourceHeadings(
+  symbols: Symbols,
+  sources: SourcePaths,
+): (pc: number) => string | undefined {
+  const texts = new Map<string, string[]>();
+  let last: string | undefined;
+  return (pc) => {
+    const row = symbols.lineAt(pc);
+    if (!row?.line) return undefined;
+    const local = sources.local(row.file);
+    const place = `${local ?? row.file}:${row.line}`;
+    if (place === last) return undefined;
+    last = place;
+    const text = local && remember(texts, local, () => linesOf(local))[row.line - 1]?.trim();
+    return text ? `# ${place}: ${text}` : `# ${place}`;
+  };
+}
+
+function linesOf(file: string): string[] {
+  try {
+    return decodeText(readFileSync(file)).split(/\r\n?|\n/);
+  } catch {
+    return [];
+  }
+}

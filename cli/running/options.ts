@@ -1,0 +1,15 @@
+import type { LoadOptions } from "../../adapter/debugger/launch/load";
+import type { TraceKind } from "../../adapter/debugger/trace/kinds";
+
+export interface RunOptions extends Pick<LoadOptions, "board" | "engine" | "sentries"> {
+  readonly boardMixins?: string;
+  readonly instLimit?: number;
+  readonly explain?: boolean;
+  readonly realTime?: boolean;
+  readonly lcd?: string;
+  readonly stats?: boolean;
+  readonly terminalLog?: string;
+  readonly trace?: readonly TraceKind[];
+  readonly traceSource?: boolean;
+  readonly traceOutput?: string;
+}

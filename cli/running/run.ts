@@ -1,0 +1,117 @@
+import { setImmediate, setTimeout } from "node:timers/promises";
+import type { Debuggee } from "../../adapter/debugger/debuggee";
+import { Pacer } from "../../adapter/debugger/execution/pacer";
+import { isFault } from "../../adapter/debugger/faults/is-fault";
+import type { FaultLog } from "../../adapter/debugger/faults/log";
+import type { Firmware } from "../../adapter/debugger/launch/load";
+import { SourcePaths } from "../../adapter/debugger/sources/source-paths";
+import { Rtos } from "../../adapter/rtos/rtos";
+import type { Recorder } from "../../emulator/history/recorder";
+import type { Stop, Target, Trap } from "../../emulator/target";
+import { type Input, openInput } from "./input";
+import type { RunOptions } from "./options";
+import type { Outputs } from "./outputs";
+
+/** Steps between looks at standard input: a few milliseconds' worth. */
+const SLICE = 2 ** 21;
+const WAIT_MS = 5;
+const AT_TRAPS = { traps: true };
+
+export type Ending = Extract<Stop, { kind: "exit" | "limit" | "idle" }>;
+
+/** Runs at most so many steps. It stops before each trap, and goes on from it when called again. */
+type Advance = (steps: number) => Stop;
+
+/** One run from reset to its end. What most runs never need is loaded when it is first needed. */
+export class Run {
+  readonly debuggee: Debuggee;
+  private readonly sources: SourcePaths;
+  private readonly pacer: Pacer | undefined;
+  private faults: FaultLog | undefined;
+
+  constructor(
+    private readonly firmware: Firmware,
+    private readonly history: Recorder | undefined,
+    private readonly options: RunOptions & { readonly program: string },
+    private readonly outputs: Outputs,
+  ) {
+    const { machine, symbols, peripherals } = firmware;
+    const target = history ?? machine;
+    this.debuggee = { target, symbols, rtos: Rtos.detect(target, symbols) };
+    this.sources = new SourcePaths(() => symbols.sourceFiles, options, outputs.warn);
+    this.pacer = options.realTime ? new Pacer(machine, peripherals.cyclesPerSecond) : undefined;
+  }
+
+  async toEnd(): Promise<Ending> {
+    const { peripherals } = this.firmware;
+    const input = openInput(peripherals);
+    try {
+      const ending = await this.loop((await this.traced()) ?? plain(this.debuggee.target), input);
+      this.faults?.finish();
+      return ending;
+    } finally {
+      input.close();
+    }
+  }
+
+  private async loop(advance: Advance, input: Input): Promise<Ending> {
+    const { machine, peripherals } = this.firmware;
+    const limit = this.options.instLimit ?? Infinity;
+    // The first turn of the event loop may begin after its look for input.
+    await setImmediate();
+    for (let waits = false; ;) {
+      await (waits ? setTimeout(WAIT_MS) : setImmediate());
+      input.feed();
+      const stop = await this.slice(advance, Math.min(limit, machine.step + SLICE));
+      this.outputs.flush();
+      if (stop?.kind === "exit") return stop;
+      if (machine.step >= limit) return { kind: "limit" };
+      const canWake = input.isOpen && peripherals.wakesOnInput;
+      if (stop?.kind === "idle" && !canWake) return stop;
+      waits = stop?.kind !== "limit";
+    }
+  }
+
+  /** Runs up to step `end`. Undefined means that the firmware is ahead of the wall clock. */
+  private async slice(advance: Advance, end: number): Promise<Stop | undefined> {
+    const { machine } = this.firmware;
+    while (machine.step < end) {
+      const until = this.pacer?.nextRest() ?? end;
+      if (until === "now") return undefined;
+      const stop = advance(Math.min(until, end) - machine.step);
+      if (stop.kind === "exit" || stop.kind === "idle") return stop;
+      if (stop.kind === "trap" && isFault(this.debuggee, stop.trap)) await this.report(stop.trap);
+    }
+    return { kind: "limit" };
+  }
+
+  private async report(trap: Trap): Promise<void> {
+    if (!this.faults) {
+      const { debuggee, history, outputs, sources } = this;
+      const { FaultLog } = await import("../../adapter/debugger/faults/log");
+      const pathOf = (file: string) => sources.local(file) ?? file;
+      debuggee.symbols.onWarning(outputs.warn);
+      this.faults = new FaultLog({ ...debuggee, history }, outputs.say, pathOf);
+    }
+    await this.faults.note(trap);
+  }
+
+  private async traced(): Promise<Advance | undefined> {
+    const { trace = [], traceSource } = this.options;
+    const kinds = new Set(traceSource ? [...trace, "instr" as const] : trace);
+    if (kinds.size === 0) return undefined;
+    const { Tracer } = await import("../../adapter/debugger/trace/tracer");
+    const { sourceHeadings } = await import("../../adapter/debugger/trace/source-lines");
+    const { machine, symbols } = this.firmware;
+    const heading = traceSource ? sourceHeadings(symbols, this.sources) : undefined;
+    const print = this.outputs.trace.writeLine;
+    const tracer = new Tracer(machine, this.debuggee.target, { kinds, print, heading });
+    return (steps) => tracer.run(steps);
+  }
+}
+
+function plain(target: Target): Advance {
+  let stop: Stop | undefined;
+  return (steps) =>
+    (stop = target.run(steps, AT_TRAPS, stop?.kind === "trap" ? "trap" : undefined));
+}
