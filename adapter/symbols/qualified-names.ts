@@ -63,6 +63,7 @@ export function abbreviate(name: string): string {
   if (stem === name) return name;
   const tidy = name
     .replace(/\(anonymous namespace\)::|(?<=std::)__\w+::|(?<=>) (?=>)|(?<=\b\d+)[UL]+\b/g, "")
+    .replace(/ __attribute__\(\(\w+\)\)/g, "")
     .replace(DEFAULT_ARGUMENT, "")
     .replace(/basic_(string|string_view)<char>/g, "$1");
   return tidy.length - stem.length > MAX_ARGUMENTS_LENGTH ? `${stem}<...>` : tidy;

@@ -175,6 +175,9 @@ export class Symbols {
   }
 
   globalsOverlapping(range: AddressRange): GlobalExtent[] {
+    // Stacks and the heap hold no globals, and to learn that from DWARF would mean reading all of it.
+    const hasObject = this.table.overlapping(range).some(({ symbol }) => symbol.kind === "object");
+    if (!hasObject && this.table.all.length > 0) return [];
     this.globalIndex ??= new RangeIndex(
       this.info.units.flatMap((unit) =>
         this.variablesOf(this.names.entries("variable", unit)).flatMap(extentOf),

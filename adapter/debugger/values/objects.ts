@@ -108,21 +108,18 @@ function stackObjects(
 }
 
 function staticObjects({ symbols }: Debuggee, range: AddressRange): NamedObject[] {
-  // Stacks and the heap hold no globals, and to learn that from DWARF would mean reading all of it.
-  const named = symbols.table.overlapping(range);
-  if (named.length === 0) return [];
-  const hasData = named.some(({ symbol }) => symbol.kind === "object");
-  const described = (hasData ? symbols.globalsOverlapping(range) : []).map(
-    ({ start, end, variable }): NamedObject => ({
+  const described = symbols
+    .globalsOverlapping(range)
+    .map(({ start, end, variable }): NamedObject => ({
       start,
       end,
       kind: "global",
       name: variable.qualifiedName || "a string literal",
       type: typeName(variable.type),
       declaration: variable.declaration,
-    }),
-  );
-  const others = named
+    }));
+  const others = symbols.table
+    .overlapping(range)
     .filter((extent) => !described.some((object) => overlaps(object, extent)))
     .map(({ start, end, symbol }): NamedObject => ({
       start,
