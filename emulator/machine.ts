@@ -14,8 +14,9 @@ import type { Board, Hardware } from "./platform/board";
 import type { Clock } from "./platform/clock";
 import type { DeviceHost, Stateful } from "./platform/device";
 import type { InstructionStop, SpecialRegister, Stop, StopConditions } from "./target";
+import { Heat, THRESHOLDS } from "./translator/heat";
 import { Table } from "./translator/tables";
-import { DEFAULT_THRESHOLD, Translator } from "./translator/translator";
+import { Translator } from "./translator/translator";
 import { Runtime } from "./translator/wasm/runtime";
 
 export type EngineName = "interpreter" | "jit";
@@ -23,7 +24,7 @@ export type EngineName = "interpreter" | "jit";
 export interface MachineOptions {
   /** The default is `jit`, which falls back to the interpreter where WebAssembly is missing. */
   readonly engine?: EngineName;
-  /** How many jumps to an address get it translated. With 1, everything is, at once. */
+  /** A fixed number of jumps to an address that get it translated. With 1, everything is, at once. */
   readonly threshold?: number;
 }
 
@@ -74,7 +75,7 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
 
   constructor(
     readonly board: Board<Parts>,
-    { engine = "jit", threshold = DEFAULT_THRESHOLD }: MachineOptions = {},
+    { engine = "jit", threshold }: MachineOptions = {},
   ) {
     const { regions, size } = placeRegions(board.ram);
     const layout = planLayout(size, Table.End);
@@ -84,7 +85,8 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
     this.pages = new Pages(this.memory);
     const core = (this.core = new Core(buffer, this.memory, board));
     const interpreter = new Interpreter(core);
-    this.translator = runtime && new Translator(core, interpreter, runtime, layout, threshold);
+    const heat = new Heat(threshold === undefined ? THRESHOLDS : [threshold]);
+    this.translator = runtime && new Translator(core, interpreter, runtime, layout, heat);
     this.engine = runtime ? "jit" : "interpreter";
     const skipper = new PollSkipper(core, interpreter, this.translator ?? interpreter);
     this.executor = new Executor(core, interpreter, skipper);

@@ -10,7 +10,6 @@ import type { Platform } from "./platform";
 
 export const SAIL_CORE: CoreProfile = {
   legacyJumps: false,
-  vectoredTraps: false,
   cycleCounter: "ticks",
   waitForInterrupt: "skip",
   reportsIllegalBits: false,

@@ -23,8 +23,6 @@ interface CoreState {
 
 const STANDARD_PRIORITIES = [Interrupt.External, Interrupt.Software, Interrupt.Timer];
 const FIRST_LOCAL_INTERRUPT = 16;
-const VECTORED = 1;
-const VECTOR_SIZE = 4;
 
 /** The state of the processor, and what instructions need beyond it. Values are signed words. */
 export class Core implements Stateful<CoreState> {
@@ -143,7 +141,7 @@ export class Core implements Stateful<CoreState> {
 
   /** Takes the trap that was raised, which is a step. */
   takeTrap(keepsTag: boolean): void {
-    this.enterHandler(this.trapCause, this.trapValue, 0);
+    this.enterHandler(this.trapCause, this.trapValue);
     if (!keepsTag) this.words[Slot.Mepcc * Field.Stride + Field.Rights] = 0;
     this.words[Word.Budget]!--;
     this.traps++;
@@ -156,7 +154,7 @@ export class Core implements Stateful<CoreState> {
     const line = local
       ? FIRST_LOCAL_INTERRUPT + lowestBit(local)
       : (STANDARD_PRIORITIES.find((bit) => pending & (1 << bit)) ?? lowestBit(pending));
-    this.enterHandler(INTERRUPT_FLAG | line, 0, line);
+    this.enterHandler(INTERRUPT_FLAG | line, 0);
     this.interrupts++;
   }
 
@@ -180,7 +178,7 @@ export class Core implements Stateful<CoreState> {
     this.waiting = waiting;
   }
 
-  private enterHandler(cause: number, value: number, vector: number): void {
+  private enterHandler(cause: number, value: number): void {
     const { words, registers } = this;
     const saved = this.interruptsEnabled ? Status.InterruptsWereEnabled : 0;
     const rest = words[Word.Mstatus]! & ~(Status.InterruptsEnabled | Status.InterruptsWereEnabled);
@@ -189,7 +187,6 @@ export class Core implements Stateful<CoreState> {
     words[Word.Mtval] = value;
     registers.move(Slot.Mepcc, Slot.Pcc, this.pc);
     registers.copy(Slot.Pcc, Slot.Mtcc);
-    if (this.pc & VECTORED) this.pc += vector * VECTOR_SIZE - VECTORED;
   }
 }
 

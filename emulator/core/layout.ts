@@ -76,6 +76,7 @@ export enum Slots {
   Count = 1 << 17,
 }
 
+/** Pass a signed address: one unsigned caller would have V8 compile this for floats everywhere. */
 export const slotOf = (address: number) => (address >> 1) & (Slots.Count - 1);
 
 export const PAGE_SIZE = 1 << Shift.Page;

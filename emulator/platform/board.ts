@@ -6,8 +6,6 @@ import type { DeviceHost, MappedDevice, Stateful } from "./device";
 export interface CoreProfile {
   /** The rules from before return sentries: every link is an interrupt-setting sentry. */
   readonly legacyJumps: boolean;
-  /** Whether bit 0 of `mtcc` may be set, which sends an interrupt to `4 * cause` past the base. */
-  readonly vectoredTraps: boolean;
   /** Which of the clock's counts `mcycle` follows. */
   readonly cycleCounter: "ticks" | "cycles";
   /** `skip` moves time to the next alarm and goes on; `sleep` waits for an enabled interrupt. */

@@ -3,7 +3,7 @@ import type { Breakpoints } from "../core/breakpoints";
 import { Flag, Slots, slotOf } from "../core/layout";
 import type { Memory } from "../core/memory";
 import type { Exit } from "./emit/emitter";
-import type { CompiledFunction, WasmTable } from "./wasm/runtime";
+import type { FunctionBody, Runtime } from "./wasm/runtime";
 
 /** A piece of translated code with one way in. */
 export interface Region {
@@ -15,18 +15,20 @@ export interface Region {
   readonly exits: readonly Exit[];
 }
 
-/** Keeps the regions, and the table through which the dispatcher finds those that may run. */
+/** Keeps the regions, and the table through which translated code finds those that may run. */
 export class Regions {
   /** By number. */
   private readonly all: (Region | undefined)[] = [];
   private readonly byEntry = new Map<number, Region>();
+  /** Regions wait here to be compiled together. */
+  private readonly uncompiled = new Map<Region, FunctionBody>();
   private readonly entries: Int32Array;
   /** Where the next region goes. When the table is full, the oldest makes way. */
   nextNumber = 0;
 
   constructor(
     private readonly memory: Memory,
-    private readonly functions: WasmTable,
+    private readonly runtime: Runtime,
     entriesStart: number,
     private readonly onClosed: (entry: number) => void,
   ) {
@@ -37,36 +39,47 @@ export class Regions {
     return this.all[number]!;
   }
 
-  /** Whether the dispatcher would enter a region at `address`, which must be even. */
+  /** Whether translated code would enter a region at `address`, which must be even and signed. */
   isOpenAt(address: number): boolean {
     return this.entries[2 * slotOf(address)] === ~address;
   }
 
-  add(region: Region, code: CompiledFunction): void {
+  /** Whether a region starts at `entry` that is clear of the breakpoints, open or not. */
+  has(entry: number, breakpoints: Breakpoints): boolean {
+    const region = this.byEntry.get(entry);
+    return region !== undefined && !holdsAny(region, breakpoints);
+  }
+
+  /** The region stays closed until `openAt`. */
+  add(region: Region, body: FunctionBody): void {
     for (const old of new Set([this.all[region.number], this.byEntry.get(region.entry)])) {
       if (old) this.drop(old);
     }
     this.all[region.number] = region;
     this.byEntry.set(region.entry, region);
-    this.functions.set(region.number, code);
-    this.nextNumber = (region.number + 1) % this.functions.length;
+    this.uncompiled.set(region, body);
+    this.nextNumber = (region.number + 1) % this.runtime.table.length;
     this.mark(region, true);
-    this.open(region);
   }
 
-  /** Opens a region that lost its slot to one at another address. False if there is none. */
-  reopen(entry: number, breakpoints: Breakpoints): boolean {
-    const region = this.byEntry.get(entry);
-    if (!region || holdsAny(region, breakpoints)) return false;
-    this.open(region);
-    return true;
+  /** Opens a region that is new, or has lost its slot to another, and all that wait with it. */
+  openAt(entry: number, breakpoints: Breakpoints): void {
+    const batch = [...this.uncompiled.keys()];
+    const functions = batch.length > 0 ? this.runtime.compile([...this.uncompiled.values()]) : [];
+    this.uncompiled.clear();
+    batch.forEach((region, index) => {
+      this.runtime.table.set(region.number, functions[index]!);
+      if (!holdsAny(region, breakpoints)) this.open(region);
+    });
+    this.open(this.byEntry.get(entry)!);
   }
 
   drop(region: Region): void {
     this.close(region);
     this.all[region.number] = undefined;
     this.byEntry.delete(region.entry);
-    this.functions.set(region.number, null);
+    this.uncompiled.delete(region);
+    this.runtime.table.set(region.number, null);
     this.mark(region, false);
     const granules = { start: region.extent.start - 8, end: region.extent.end + 8 };
     for (const other of this.byEntry.values()) {
@@ -93,18 +106,18 @@ export class Regions {
   avoid(breakpoints: Breakpoints): void {
     for (const region of this.byEntry.values()) {
       if (holdsAny(region, breakpoints)) this.close(region);
-      else this.open(region);
+      else if (!this.uncompiled.has(region)) this.open(region);
     }
   }
 
   private open({ entry, number }: Region): void {
-    this.entries[2 * slotOf(entry)] = ~entry;
-    this.entries[2 * slotOf(entry) + 1] = number;
+    this.entries[2 * slotOf(entry | 0)] = ~entry;
+    this.entries[2 * slotOf(entry | 0) + 1] = number;
   }
 
   private close({ entry }: Region): void {
-    if (!this.isOpenAt(entry)) return;
-    this.entries[2 * slotOf(entry)] = 0;
+    if (!this.isOpenAt(entry | 0)) return;
+    this.entries[2 * slotOf(entry | 0)] = 0;
     this.onClosed(entry);
   }
 

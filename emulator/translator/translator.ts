@@ -4,25 +4,21 @@ import type { Breakpoints } from "../core/breakpoints";
 import type { Core } from "../core/core";
 import type { Engine } from "../core/executor";
 import type { Interpreter, JumpListener } from "../core/interpreter";
-import { type Layout, Slot, Slots, Word, slotOf } from "../core/layout";
+import { type Layout, Slot, Word, slotOf } from "../core/layout";
 import { Outcome } from "../core/operation";
 import { decodeBytes } from "../isa/decode";
 import type { Instruction } from "../isa/instruction";
 import { type Node, type Program, discover } from "./discover";
-import { CONTINUE, dispatcher } from "./dispatcher";
+import { NO_REGION, dispatch } from "./dispatch";
 import { changesStatus } from "./emit/control";
-import { Emitter } from "./emit/emitter";
+import { Emitter, type Exit } from "./emit/emitter";
 import { canTranslate, writeRegion } from "./emit/structure";
 import { buildGraph } from "./graph";
+import type { Heat } from "./heat";
 import { Regions } from "./regions";
 import { Table, fillTables } from "./tables";
-import type { CompiledFunction, Runtime, WasmTable } from "./wasm/runtime";
+import type { CompiledFunction, Runtime } from "./wasm/runtime";
 
-/** How many jumps to an address make it hot. Translating a region costs about as much as they did. */
-export const DEFAULT_THRESHOLD = 1000;
-/** Code that has run this fraction as often as a hot entry is translated along with it. */
-const WARM_FRACTION = 1 / 32;
-const REGION_LIMIT = 2048;
 /** A region gives its number plus one, above the index of its exit. */
 const EXIT_BITS = 16;
 
@@ -31,11 +27,8 @@ export class Translator implements Engine, JumpListener {
   /** How many steps have run as translated code. */
   translatedSteps = 0;
 
-  private readonly heat = new Uint16Array(Slots.Count);
-  private readonly warm: number;
-  private readonly functions: WasmTable;
   private readonly regions: Regions;
-  private dispatch: CompiledFunction | undefined;
+  private enter: CompiledFunction | undefined = undefined;
   /** What the regions take into account. */
   private breakpoints: Breakpoints;
   private watchesReads = false;
@@ -45,13 +38,11 @@ export class Translator implements Engine, JumpListener {
     private readonly interpreter: Interpreter,
     private readonly runtime: Runtime,
     private readonly layout: Layout,
-    private readonly threshold: number,
+    private readonly heat: Heat,
   ) {
-    this.warm = Math.floor(threshold * WARM_FRACTION);
     this.breakpoints = interpreter.breakpoints;
-    this.functions = runtime.createTable(REGION_LIMIT);
     const entries = layout.tables + Table.Entries;
-    this.regions = new Regions(core.memory, this.functions, entries, (entry) => this.cool(entry));
+    this.regions = new Regions(core.memory, runtime, entries, (entry) => heat.cool(entry));
     core.memory.onCodeChange = (offset, length) => this.regions.dropFrom(offset, length);
   }
 
@@ -73,61 +64,65 @@ export class Translator implements Engine, JumpListener {
   }
 
   visit(pc: number): boolean {
-    return this.regions.isOpenAt(pc) || ++this.heat[slotOf(pc)]! >= this.threshold;
+    return this.regions.isOpenAt(pc) || this.heat.count(pc);
   }
 
   /** Tries to have a region open at `entry`. Changes of breakpoints cost nothing until here. */
   private prepare(entry: number): boolean {
-    const { regions } = this;
+    const { regions, heat } = this;
     if (this.core.watchpoints.watchesReads && !this.watchesReads) regions.dropAll();
     this.watchesReads = this.core.watchpoints.watchesReads;
     if (this.breakpoints !== this.interpreter.breakpoints) {
       this.breakpoints = this.interpreter.breakpoints;
       regions.avoid(this.breakpoints);
     }
-    if (regions.isOpenAt(entry)) return true;
-    if (this.heat[slotOf(entry)]! < this.threshold) return false;
-    this.cool(entry);
-    return regions.reopen(entry, this.breakpoints) || this.translate(entry);
+    if (regions.isOpenAt(entry | 0)) return true;
+    if (!heat.isHot(entry)) return false;
+    heat.cool(entry);
+    const known = regions.has(entry, this.breakpoints);
+    if (!known && (!this.translate(entry) || heat.postpone(entry))) return false;
+    regions.openAt(entry, this.breakpoints);
+    return true;
   }
 
   /** Says what must come next: another region, the interpreter, or the interpreter to the end. */
   private runTranslated(): "dispatch" | "interpret" | "finish" {
     const { core, regions } = this;
     const budget = core.words[Word.Budget]!;
-    const result = this.dispatch!();
-    const region = result === CONTINUE ? undefined : regions.numbered((result >>> EXIT_BITS) - 1);
+    const result = this.enter!();
+    const region = result === NO_REGION ? undefined : regions.numbered((result >>> EXIT_BITS) - 1);
     const exit = region?.exits[result & ((1 << EXIT_BITS) - 1)];
     core.words[Word.Budget]! -= exit?.steps ?? 0;
     this.translatedSteps += budget - core.words[Word.Budget]!;
     if (!region || !exit) return "dispatch";
     core.pc = exit.address;
-    const wrongGuess = exit.reason === "guess" && core.irregular[slotOf(exit.address)];
-    if (wrongGuess || exit.reason === "pcc") regions.drop(region);
+    if (exit.reason === "pcc" || (exit.reason === "guess" && this.givesUpGuess(exit)))
+      regions.drop(region);
     return exit.reason === "budget" ? "finish" : "interpret";
   }
 
-  private cool(address: number): void {
-    const slot = slotOf(address);
-    this.heat[slot] = Math.min(this.heat[slot]!, this.warm);
+  /** A guess that keeps failing costs more than translating again without it. */
+  private givesUpGuess(exit: Exit): boolean {
+    if (++exit.taken < this.heat.threshold) return false;
+    this.core.irregular[slotOf(exit.address | 0)] = 1;
+    return true;
   }
 
   private translate(entry: number): boolean {
     const { runtime, layout, regions } = this;
     const nodes = discover(this.program(entry), entry);
     if (!nodes[0]) return false;
-    if (!this.dispatch) {
+    if (!this.enter) {
       fillTables(runtime.memory.buffer, layout.tables);
-      this.dispatch = runtime.compile(dispatcher(layout), this.functions);
+      [this.enter] = runtime.compile([{ code: dispatch(layout), locals: 0 }]);
     }
     const number = regions.nextNumber;
     const spans = spansOf(nodes);
     const extent = { start: spans[0]!.start, end: spans.at(-1)!.end };
     const emitter = new Emitter(this.core, layout, (number + 1) << EXIT_BITS);
     const body = writeRegion(emitter, buildGraph(nodes[0]), extent);
-    const code = runtime.compile(body);
-    regions.add({ number, entry, spans, extent, exits: emitter.exits }, code);
-    for (const { address } of nodes) this.cool(address);
+    regions.add({ number, entry, spans, extent, exits: emitter.exits }, body);
+    for (const { address } of nodes) this.heat.cool(address);
     return true;
   }
 
@@ -147,8 +142,8 @@ export class Translator implements Engine, JumpListener {
         const span = { start: address, end: address + (instruction?.length ?? 0) };
         return instruction && usable(instruction, span) ? instruction : undefined;
       },
-      isWarm: (address) => this.heat[slotOf(address)]! >= this.warm,
-      startsRegion: (address) => this.regions.isOpenAt(address),
+      isWarm: (address) => this.heat.isWarm(address),
+      startsRegion: (address) => this.regions.has(address, this.breakpoints),
       fallsThrough: (instruction) => !changesStatus(instruction),
     };
   }

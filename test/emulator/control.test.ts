@@ -233,15 +233,10 @@ describeOnBothEngines("system instructions", (rig) => {
     assert.deepEqual([subject.machine.step, csr(subject, "mcycle")], [100, 5001]);
   });
 
-  it("on a core that sleeps, wakes with the interrupt and follows its vector", () => {
-    const subject = rig(`${ARM_TIMER}; wfi; ebreak`, {
-      waitForInterrupt: "sleep",
-      vectoredTraps: true,
-    });
-    subject.set({ ...timer(5000), mtcc: at(0x101) }).machine.run(5);
-    assert.deepEqual(
-      [subject.machine.pc, subject.machine.clock.ticks],
-      [CODE + 0x100 + 4 * 7, 5000],
+  it("on a core that sleeps, wakes with the interrupt", () => {
+    const subject = rig(`${ARM_TIMER}; wfi; ebreak`, { waitForInterrupt: "sleep" }).run(
+      timer(5000),
     );
+    assert.deepEqual([subject.machine.step, subject.machine.clock.ticks], [5, 5000]);
   });
 });

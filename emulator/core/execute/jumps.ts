@@ -13,7 +13,7 @@ import { type Handler, type Operation, Outcome } from "../operation";
 const UNSEALED = 1 << 0;
 const INHERITING = 1 << Sentry.Inheriting;
 const FORWARD = INHERITING | (1 << Sentry.Disabling) | (1 << Sentry.Enabling);
-const BACKWARD = (1 << Sentry.ReturnDisabling) | (1 << Sentry.ReturnEnabling);
+export const BACKWARD = (1 << Sentry.ReturnDisabling) | (1 << Sentry.ReturnEnabling);
 export const ENABLING_TYPES = (1 << Sentry.Enabling) | (1 << Sentry.ReturnEnabling);
 export const DISABLING_TYPES = (1 << Sentry.Disabling) | (1 << Sentry.ReturnDisabling);
 

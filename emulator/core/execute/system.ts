@@ -40,9 +40,9 @@ export function specialSlot(number: number): Slot | undefined {
 }
 
 /** `mtcc` and `mepcc` keep their tags only if they are aligned, unsealed and executable. */
-function writeSpecial({ registers, profile }: Core, slot: Slot, source: number): void {
+function writeSpecial({ registers }: Core, slot: Slot, source: number): void {
   if (slot !== Slot.Mtcc && slot !== Slot.Mepcc) return registers.copy(slot, source);
-  const reserved = slot === Slot.Mepcc ? 0b01 : profile.vectoredTraps ? 0b10 : 0b11;
+  const reserved = slot === Slot.Mepcc ? 0b01 : 0b11;
   const address = registers.address(source);
   const valid = !(address & reserved) && (registers.rights(source) & Permission.Execute) !== 0;
   registers.derive(slot, source, address & ~reserved, registers.metadata(source), valid);

@@ -17,6 +17,7 @@ import { type Place, locate } from "./window";
 
 const { LoadStoreCapability, StoreLocal } = Permission;
 const WORD_SIZE = 4;
+const BYTES_PER_BITMAP_BYTE = 64;
 
 const loading =
   (load: typeof w.load32): Translate =>
@@ -83,15 +84,15 @@ const storeCapability: Translate = (emitter, instruction) => {
   );
 };
 
-/** A word whose lowest bit is set if `base` is revoked. */
-function revocationBit(emitter: Emitter, base: Value): Value {
-  const { start, size, bitmap } = emitter.core.memory.revocable;
-  const distance = emitter.keep(w.subtract(base, start));
-  // All zeros for an address that has no bit, which then reads the bitmap's start and ignores it.
-  const mask = emitter.keep(w.subtract(0, w.below(distance, size)));
-  const granule = emitter.keep(w.shiftRight(w.and(distance, mask), Shift.Granule));
-  const word = w.load32(w.shiftLeft(w.shiftRight(granule, 5), 2), emitter.layout.ram + bitmap);
-  return w.and(w.shiftRight(word, granule), mask);
+/**
+ * A word whose lowest bit is set if the address `distance` into revocable memory is revoked. An
+ * address beyond that memory gets some other bit.
+ */
+function revocationBit({ core, layout }: Emitter, distance: Value): Value {
+  const { size, bitmap } = core.memory.revocable;
+  const bytes = 2 ** Math.ceil(Math.log2(Math.max(size / BYTES_PER_BITMAP_BYTE, WORD_SIZE)));
+  const index = w.and(w.shiftRight(distance, Math.log2(BYTES_PER_BITMAP_BYTE)), bytes - WORD_SIZE);
+  return w.shiftRight(w.load32(index, layout.ram + bitmap), w.shiftRight(distance, Shift.Granule));
 }
 
 function attenuated(emitter: Emitter, metadata: Value, authority: Value): Code {
@@ -110,7 +111,9 @@ const loadCapability: Translate = (emitter, instruction) => {
   if (core.watchpoints.watchesReads) emitter.exitIf(w.and(flags, Flag.WatchedForReads));
   emitter.emit(w.setLocal(Local.Wide, w.load64(window, layout.bounds + distance)));
   const bounds = w.getLocal(Local.Wide);
-  const revoked = revocationBit(emitter, w.wide.word(bounds, 0));
+  const { start, size } = core.memory.revocable;
+  const base = emitter.keep(w.subtract(w.wide.word(bounds, 0), start));
+  const revoked = size > 0 ? revocationBit(emitter, base) : 0;
   let tag = w.and(flags, Flag.Tag);
   let metadata = emitter.keep(w.load32(window, layout.ram + distance + WORD_SIZE));
   if (regular) {
@@ -120,7 +123,7 @@ const loadCapability: Translate = (emitter, instruction) => {
     tag = w.select(w.and(authority, LoadStoreCapability), tag, 0);
     metadata = emitter.keep(w.select(tag, attenuated(emitter, metadata, authority), metadata));
     const seals = w.and(permissions(emitter, metadata), SEALING_PERMISSIONS);
-    tag = w.select(seals, tag, w.and(tag, w.not(revoked)));
+    tag = w.select(seals, tag, w.and(tag, w.not(w.and(revoked, w.below(base, size)))));
   }
   const address = w.load32(window, layout.ram + distance);
   const rights = w.multiply(rightsOf(emitter, metadata), tag);

@@ -1,9 +1,16 @@
 /** Jumps and system instructions. Where a jump leads is the business of `structure.ts`. */
+import { Sentry } from "../../capability/capability";
 import { OTYPE_FIELD, OTYPE_SHIFT } from "../../capability/encoding";
 import { Register } from "../../capability/registers";
 import { Permission } from "../../capability/types";
 import { PLAIN_CSRS } from "../../core/csrs";
-import { DISABLING_TYPES, ENABLING_TYPES, allowedTypes, linkType } from "../../core/execute/jumps";
+import {
+  BACKWARD,
+  DISABLING_TYPES,
+  ENABLING_TYPES,
+  allowedTypes,
+  linkType,
+} from "../../core/execute/jumps";
 import { specialSlot } from "../../core/execute/system";
 import { Right, Slot, Word } from "../../core/layout";
 import { CsrNumber, Status } from "../../isa/csr";
@@ -11,7 +18,7 @@ import type { Instruction } from "../../isa/instruction";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
 import type { Emitter, Translate } from "./emitter";
-import { isExecutable, rightsOf, storedType } from "./metadata";
+import { EXECUTABLE_FORMAT, FORMAT_FIELD, rightsOf, storedType } from "./metadata";
 import { Local, loadWord, storeWord } from "./state";
 
 const ENABLED_SHIFT = Math.log2(Status.InterruptsEnabled);
@@ -65,20 +72,36 @@ function requireNoInterrupt(emitter: Emitter, status: Value): void {
   emitter.exitIf(w.select(w.and(status, Status.InterruptsEnabled), pending, 0));
 }
 
+/** Goes on only if the jump is allowed, and gives `mstatus` after it. */
+function checkJump(emitter: Emitter, { rd, rs1, immediate }: Instruction, metadata: Value): Value {
+  const allowed = allowedTypes(emitter.core.profile, rd, rs1, immediate);
+  const status = loadWord(Word.Mstatus);
+  emitter.require(rs1, Right.Tagged);
+  if (allowed === BACKWARD) {
+    // The two return sentries differ in the lowest bit of their type, which enables interrupts.
+    const kind = w.and(metadata, FORMAT_FIELD | (OTYPE_FIELD & ~(1 << OTYPE_SHIFT)));
+    emitter.exitIf(w.xor(kind, EXECUTABLE_FORMAT | (Sentry.ReturnDisabling << OTYPE_SHIFT)));
+    const enabled = w.and(
+      w.shiftRight(metadata, OTYPE_SHIFT - ENABLED_SHIFT),
+      Status.InterruptsEnabled,
+    );
+    return w.or(w.and(status, ~Status.InterruptsEnabled), enabled);
+  }
+  const type = emitter.keep(storedType(metadata));
+  emitter.exitIf(
+    w.and(w.shiftRight(~allowed, type), 1),
+    w.xor(w.and(metadata, FORMAT_FIELD), EXECUTABLE_FORMAT),
+  );
+  const among = (types: number) =>
+    w.and(w.shiftRight(types << ENABLED_SHIFT, type), Status.InterruptsEnabled);
+  return w.or(w.and(status, w.not(among(DISABLING_TYPES))), among(ENABLING_TYPES));
+}
+
 function jumpThroughRegister(emitter: Emitter, instruction: Instruction): void {
   const { registers } = emitter;
   const { rd, rs1, immediate } = instruction;
   const metadata = emitter.keep(registers.metadata(rs1));
-  const type = emitter.keep(storedType(metadata));
-  const isAmong = (types: number) => w.and(w.shiftRight(types, type), 1);
-  const allowed = isAmong(allowedTypes(emitter.core.profile, rd, rs1, immediate));
-  emitter.exitIf(
-    w.isZero(w.select(registers.rights(rs1), w.and(allowed, isExecutable(metadata)), 0)),
-  );
-  const enabledIf = (types: number) =>
-    w.and(w.shiftRight(types << ENABLED_SHIFT, type), Status.InterruptsEnabled);
-  const kept = w.and(loadWord(Word.Mstatus), w.not(enabledIf(DISABLING_TYPES)));
-  const status = emitter.keep(w.or(kept, enabledIf(ENABLING_TYPES)));
+  const status = emitter.keep(checkJump(emitter, instruction, metadata));
   requireNoInterrupt(emitter, status);
   // The link may go to the register that holds the target, and then waits in the sink.
   if (rd !== Register.zero) link(emitter, rd === rs1 ? Slot.Sink : rd, instruction);

@@ -2,7 +2,7 @@ import type { Core } from "../../core/core";
 import { type Layout, Right, Word, slotOf } from "../../core/layout";
 import type { Instruction } from "../../isa/instruction";
 import type { Node } from "../discover";
-import { CONTINUE } from "../dispatcher";
+import { dispatch } from "../dispatch";
 import type { Table } from "../tables";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
@@ -19,6 +19,7 @@ export interface Exit {
    * was taken to be regular. `instruction`: it would trap, touch a device, or do something rare.
    */
   readonly reason: "budget" | "pcc" | "guess" | "instruction";
+  taken: number;
 }
 
 /** Writes the code of one instruction. Every guard must come before its first effect. */
@@ -78,13 +79,18 @@ export class Emitter {
 
   /** Whether to write only the common case, since the interpreter has met no other here. */
   guessRegular(): boolean {
-    return (this.guesses = !this.core.irregular[slotOf(this.node.address)]);
+    return (this.guesses = !this.core.irregular[slotOf(this.node.address | 0)]);
   }
 
   /** Code that leaves this instruction to the interpreter. */
   exit(reason: Exit["reason"] = this.guesses ? "guess" : "instruction"): Code {
     this.registers.flush();
-    const count = this.exits.push({ address: this.node.address, steps: this.steps, reason });
+    const count = this.exits.push({
+      address: this.node.address,
+      steps: this.steps,
+      reason,
+      taken: 0,
+    });
     return w.returnWith(this.firstExit + count - 1);
   }
 
@@ -99,7 +105,7 @@ export class Emitter {
     const { registers } = this;
     const missing = rights & ~registers.fact(slot).rights;
     if (missing === 0) return;
-    this.exitIf(w.unequal(w.and(registers.rights(slot), missing), missing));
+    this.exitIf(w.below(w.and(registers.rights(slot), missing), missing));
     const implied = rights === (Right.Tagged as number) ? 0 : Right.Tagged | Right.Modifiable;
     if (slot < registers.facts.length) {
       registers.learn(slot, { rights: registers.fact(slot).rights | rights | implied });
@@ -121,6 +127,6 @@ export class Emitter {
   leave(address?: number): void {
     this.synchronise();
     if (address !== undefined) this.emit(storeWord(Word.Pc, address));
-    this.emit(w.returnWith(CONTINUE));
+    this.emit(dispatch(this.layout, address));
   }
 }

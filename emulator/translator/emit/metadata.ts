@@ -13,11 +13,10 @@ import type { Code, Value } from "../wasm/code";
 import type { Emitter } from "./emitter";
 
 /** The two bits of the compressed permissions that mark the executable format, and their value. */
-const FORMAT_FIELD = 0b011000 << PERMISSIONS_SHIFT;
-const EXECUTABLE_FORMAT = 0b001000 << PERMISSIONS_SHIFT;
+export const FORMAT_FIELD = 0b011000 << PERMISSIONS_SHIFT;
+export const EXECUTABLE_FORMAT = 0b001000 << PERMISSIONS_SHIFT;
 
-export const isExecutable = (metadata: Value) =>
-  w.equal(w.and(metadata, FORMAT_FIELD), EXECUTABLE_FORMAT);
+const isExecutable = (metadata: Value) => w.equal(w.and(metadata, FORMAT_FIELD), EXECUTABLE_FORMAT);
 
 export const storedType = (metadata: Value) =>
   w.and(w.shiftRight(metadata, OTYPE_SHIFT), OTYPE_MASK);

@@ -117,5 +117,5 @@ export const branch = (depth: number) => "\x0c" + unsignedLeb(depth);
 export const branchIf = (depth: number, condition: Value) =>
   i32(condition) + "\x0d" + unsignedLeb(depth);
 export const returnWith = (value: Value) => i32(value) + "\x0f";
-/** Calls an entry of the table. All functions have the same type. */
-export const callIndirect = (index: Value) => i32(index) + "\x11\x00\x00";
+/** Jumps to an entry of the table. All functions have the same type. */
+export const tailCall = (index: Value) => i32(index) + "\x13\x00\x00";

@@ -1,4 +1,4 @@
-/** Builds and loads modules. Each holds one function, which takes nothing and gives an i32. */
+/** Builds and loads modules. All their functions take nothing and give an i32. */
 import { type Code, END, byte, unsignedLeb } from "./code";
 
 export type CompiledFunction = () => number;
@@ -17,19 +17,20 @@ interface Api {
   Memory: new (limits: { initial: number; maximum: number }) => WasmMemory;
   Table: new (limits: { element: "anyfunc"; initial: number }) => WasmTable;
   Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object, imports: object) => { exports: { run: CompiledFunction } };
+  Instance: new (module: object, imports: object) => { exports: Record<string, CompiledFunction> };
 }
 
+const TABLE_SIZE = 2048;
 const WASM_PAGE_SIZE = 1 << 16;
 const HEADER = "\0asm\x01\0\0\0";
 const Section = { Type: 1, Import: 2, Function: 3, Export: 7, Code: 10 } as const;
 const Kind = { Function: 0, Table: 1, Memory: 2 } as const;
 const Type = { I32: 0x7f, I64: 0x7e, Reference: 0x70, Function: 0x60 } as const;
-const NO_MAXIMUM = 0;
 
 const sized = (content: Code) => unsignedLeb(content.length) + content;
 const vector = (...items: Code[]) => unsignedLeb(items.length) + items.join("");
 const section = (id: number, ...items: Code[]) => byte(id) + sized(vector(...items));
+const atLeast = (size: number) => byte(0) + unsignedLeb(size);
 const imported = (name: string, kind: number) => sized("host") + sized(name) + byte(kind);
 
 export interface FunctionBody {
@@ -39,6 +40,9 @@ export interface FunctionBody {
 }
 
 export class Runtime {
+  /** The functions that `tailCall` reaches. */
+  readonly table: WasmTable;
+
   /** Undefined where WebAssembly is missing or forbidden, or its memory cannot be reserved. */
   static create(size: number): Runtime | undefined {
     const api = (globalThis as { WebAssembly?: Api }).WebAssembly;
@@ -55,30 +59,33 @@ export class Runtime {
   private constructor(
     private readonly api: Api,
     readonly memory: WasmMemory,
-  ) {}
-
-  createTable(size: number): WasmTable {
-    return new this.api.Table({ element: "anyfunc", initial: size });
+  ) {
+    this.table = new api.Table({ element: "anyfunc", initial: TABLE_SIZE });
   }
 
-  compile({ code, locals }: FunctionBody, table?: WasmTable): CompiledFunction {
-    const { api, memory } = this;
+  /** Compiles the functions as one module, which costs far less than a module for each. */
+  compile(bodies: readonly FunctionBody[]): CompiledFunction[] {
+    const { api, memory, table } = this;
     // Knowing the memory's size lets the compiler drop the checks on constant addresses.
-    const pages = unsignedLeb(memory.buffer.byteLength / WASM_PAGE_SIZE);
-    const imports = [imported("memory", Kind.Memory) + byte(NO_MAXIMUM) + pages];
-    if (table) {
-      const limits = byte(NO_MAXIMUM) + unsignedLeb(table.length);
-      imports.push(imported("table", Kind.Table) + byte(Type.Reference) + limits);
-    }
-    const declarations = vector(unsignedLeb(locals) + byte(Type.I32), byte(1, Type.I64));
+    const pages = memory.buffer.byteLength / WASM_PAGE_SIZE;
+    const exported = (index: number) =>
+      sized(String(index)) + byte(Kind.Function) + unsignedLeb(index);
     const binary =
       HEADER +
       section(Section.Type, byte(Type.Function) + vector() + vector(byte(Type.I32))) +
-      section(Section.Import, ...imports) +
-      section(Section.Function, byte(0)) +
-      section(Section.Export, sized("run") + byte(Kind.Function, 0)) +
-      section(Section.Code, sized(declarations + code + END));
+      section(
+        Section.Import,
+        imported("memory", Kind.Memory) + atLeast(pages),
+        imported("table", Kind.Table) + byte(Type.Reference) + atLeast(TABLE_SIZE),
+      ) +
+      section(Section.Function, ...bodies.map(() => byte(0))) +
+      section(Section.Export, ...bodies.map((_, index) => exported(index))) +
+      section(Section.Code, ...bodies.map(encodeBody));
     const module = new api.Module(Buffer.from(binary, "latin1"));
-    return new api.Instance(module, { host: { memory, table } }).exports.run;
+    return Object.values(new api.Instance(module, { host: { memory, table } }).exports);
   }
+}
+
+function encodeBody({ code, locals }: FunctionBody): Code {
+  return sized(vector(unsignedLeb(locals) + byte(Type.I32), byte(1, Type.I64)) + code + END);
 }
