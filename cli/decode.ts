@@ -3,10 +3,10 @@ import { explain } from "../emulator/capability/explain";
 
 const EXAMPLES = `
 Examples:
-  cheriot-debug decode 0x7e03a19080001190
+  cheriot-debug decode 0x3e03a190800011d0
   cheriot-debug decode '0x800011d0 (v:1 0x80001190-0x800011d0 l:0x40 o:0x0 p: - RWcgml -- ---)'
   cheriot-debug decode mcause=0x1c mtval=0x101
-  cheriot-debug decode morello 0xdc5d400050400000 0x0000fffff7ff1000
+  cheriot-debug decode morello 0xdc5d400050401000 0x0000fffff7ff1000
   cheriot-debug decode length 1001`;
 
 export function register(program: Command): void {

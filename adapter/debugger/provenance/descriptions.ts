@@ -77,7 +77,7 @@ export function describeOrigin(debuggee: Debuggee, link: Link): string {
   if (action === "reset") {
     if (after.tag)
       return `The ${rootName(link)} root (${formatPermissions(after.permissions)}) was in ${place} at reset.`;
-    return `Nothing had been written to ${place} since reset, so it held ${isNull ? "null" : "plain data"}.`;
+    return describeInitial(debuggee, link, isNull ? "null" : "plain data");
   }
   if ("register" in to && to.register === Register.zero) {
     return "The instruction names cnull, which is always null.";
@@ -89,6 +89,14 @@ export function describeOrigin(debuggee: Debuggee, link: Link): string {
   }
   if (isNull) return describeErasure(link, place);
   return `${place} was written as plain data, so it has no tag.`;
+}
+
+function describeInitial(debuggee: Debuggee, { to }: Link, value: string): string {
+  const place = nameOfPlace(debuggee, to);
+  const isConstant = "start" in to && debuggee.rtos?.image.moduleAt(to.start) !== undefined;
+  return isConstant
+    ? `It is ${value} from a constant of the image, at ${place}.`
+    : `${place} still held its initial value, ${value}: nothing had been stored there.`;
 }
 
 function describeErasure({ module, instruction }: Link, place: string): string {

@@ -3,9 +3,12 @@ import { UserError } from "../../../support/errors";
 import { hex } from "../../../support/format";
 import type { Debuggee } from "../debuggee";
 import { Expression } from "../expressions/expression";
-import type { CodeFrame } from "../stack/frame";
+import type { Activation, CodeFrame } from "../stack/frame";
 import { activationsOf } from "../stack/unwind";
 import { granuleAt, type Place } from "./places";
+
+/** How far below its caller's stack pointer a function saves registers. */
+const SAVE_AREA = 16 * CAPABILITY_SIZE;
 
 /** The capability that an expression names, and the place from which it can be traced. */
 export function subjectOf(
@@ -14,7 +17,7 @@ export function subjectOf(
   frame: CodeFrame | undefined,
 ): { capability: Capability; place: Place } {
   const { capability, place: home } = new Expression(text).capability(debuggee, frame);
-  const place = home ?? (frame && ancestorOf(debuggee, text.trim(), frame));
+  const place = home ?? (frame && descendantOf(debuggee, text.trim(), frame));
   if (!place) {
     throw new UserError(
       `${text} is computed and is kept nowhere, so it has no history; ask about the pointer or register that it is made from.`,
@@ -29,23 +32,39 @@ export function subjectOf(
   return { capability, place: granuleAt(place.address) };
 }
 
-/**
- * A caller's stack pointer and pcc are not saved as such. They live on in its callee, as the stack
- * pointer and the return address.
- */
-function ancestorOf(debuggee: Debuggee, text: string, { activation }: CodeFrame) {
-  if (text !== "$csp" && text !== "$pcc") return undefined;
-  const wanted = text === "$csp" ? activation.registers[Register.sp]?.value : activation.pcc;
-  const register = text === "$csp" ? Register.sp : Register.ra;
-  const threads = debuggee.rtos?.threads ?? [];
+/** A caller's stack pointer and pcc are not saved as such, but something derived from each is. */
+function descendantOf(debuggee: Debuggee, text: string, { activation }: CodeFrame) {
   const stackPointer = activation.registers[Register.sp]?.value;
-  const thread = threads.find(({ stack }) => stack.start === stackPointer?.base);
-  let home;
-  for (const { registers, cfa, pc } of activationsOf(debuggee, thread?.id)) {
-    const saved = registers[register];
-    const isKin = saved?.value.base === wanted?.base && saved?.value.top === wanted?.top;
-    if (saved?.home && isKin) home = saved.home;
-    if (cfa === activation.cfa && pc === activation.pc) break;
+  const thread = debuggee.rtos?.threads.find(({ stack }) => stack.start === stackPointer?.base);
+  const [innermost] = activationsOf(debuggee, thread?.id);
+  if (!stackPointer || !innermost) return undefined;
+  if (text === "$pcc") return returnAddressOf(debuggee, activation, innermost);
+  if (text !== "$csp") return undefined;
+  const isKin = (other?: Capability) =>
+    other?.base === stackPointer.base && other.top === stackPointer.top;
+  const live = innermost.registers[Register.sp];
+  if (isKin(live?.value)) return live?.home;
+  const { rtos } = debuggee;
+  if (!rtos || !thread) return undefined;
+  const trusted = rtos.trustedStackOf(thread);
+  const { frames, frame } = rtos.image.layout;
+  for (let index = 1; index < (trusted.depth ?? 0); index++) {
+    if (!isKin(trusted.frame(index).csp)) continue;
+    return { address: trusted.range.start + frames + index * frame.size + frame.csp };
   }
-  return home;
+  return undefined;
+}
+
+/** The callee has it in `cra`, or has saved it at the top of its frame. */
+function returnAddressOf({ target }: Debuggee, caller: Activation, innermost: Activation) {
+  const leadsBack = (value?: Capability) => value?.tag && value.address === caller.pc;
+  const [top = 0, bottom = 0] = [caller, innermost].map(
+    ({ registers }) => registers[Register.sp]?.value.address,
+  );
+  const floor = Math.max(bottom, top - SAVE_AREA);
+  for (let address = top - CAPABILITY_SIZE; address >= floor; address -= CAPABILITY_SIZE) {
+    if (leadsBack(target.readCapability(address))) return { address };
+  }
+  const link = innermost.registers[Register.ra];
+  return leadsBack(link?.value) ? link?.home : undefined;
 }

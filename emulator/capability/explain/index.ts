@@ -76,7 +76,10 @@ function numbers(text: string, format: Format | undefined): Section[] {
 
 /** The highest group comes first, perhaps after the tag. */
 function bits(groups: readonly string[], format: Format | undefined): Section[] {
-  const hasTagGroup = groups.length % 2 === 1 && groups.length > 1 && /^[01]$/.test(groups[0]!);
+  const isPair =
+    groups.length === 2 &&
+    groups[1]!.length < (typeof format === "object" ? Digits.Wide : Digits.Narrow);
+  const hasTagGroup = groups.length > 1 && !isPair && /^[01]$/.test(groups[0]!);
   const parts = groups.slice(hasTagGroup ? 1 : 0);
   const longest = Math.max(...parts.map(({ length }) => length));
   const isWidePair = parts.length === 2 && (longest > Digits.Word || typeof format === "object");

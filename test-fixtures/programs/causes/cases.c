@@ -57,7 +57,7 @@ static void copied_as_data(void) {
     char *from = (char *)&slot;
     char *to = (char *)&other;
     for (int index = 0; index < 8; index++) packet[index + 1] = from[index]; // @copied-as-data
-    for (int index = 0; index < 8; index++) to[index] = packet[index + 1];
+    for (int index = 0; index < 8; index++) to[index] = packet[index + 1]; // @copied-over
     *other = 1;
 }
 

@@ -82,7 +82,8 @@ export class Past {
       const { step } = cursor;
       if (edit !== undefined && step <= edit) return { by: "edit", step: edit };
       if (this.debuggee.history.checkpointBefore(step) === undefined) return { by: "reset", step };
-      if (this.effort > limit && !cursor.beforeInterrupt) return { by: "effort", step };
+      // Every search gets somewhere, so a caller may simply ask again.
+      if (this.effort > limit && step < from.step) return { by: "effort", step };
       if (!this.journal.covers(cursor)) await this.recordUpTo(step);
       const write = this.journalledWrite(cursor);
       if (write) return write;
