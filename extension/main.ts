@@ -1,1 +1,37 @@
-export function activate(): void {}
+import type * as vscode from "vscode";
+import { CauseMarker } from "./editor/cause";
+import { activateDecode } from "./editor/decode";
+import { activateFormat } from "./editor/format";
+import { activateInlineValues } from "./editor/inline-values";
+import { activateStatus } from "./editor/status";
+import { FirmwareChoice } from "./launch/choice";
+import { activateLaunch } from "./launch/launch";
+import { activateLinter } from "./lint/client";
+import { BoardPanel } from "./panels/board";
+import { Inspector } from "./panels/inspector";
+import { activateMap } from "./panels/map";
+import { Runs } from "./session/runs";
+import { activateUart } from "./uart/uart";
+import { StructureReader } from "./views/structure";
+import { activateViews } from "./views/views";
+
+export function activate(context: vscode.ExtensionContext): void {
+  const runs = new Runs(context);
+  const choice = new FirmwareChoice(context.workspaceState);
+  const structure = new StructureReader(context, choice, runs);
+
+  activateLaunch(context, choice);
+  activateUart(context, runs);
+  activateViews(context, runs, structure);
+
+  activateLinter(context);
+  activateDecode(context);
+  activateFormat(context, runs);
+  activateInlineValues(context, runs);
+  activateStatus(context, runs);
+  new CauseMarker(context, runs);
+
+  activateMap(context, structure);
+  new Inspector(context, runs);
+  new BoardPanel(context, runs);
+}

@@ -1,0 +1,29 @@
+// Where a stopped function's variables are best shown, and how briefly.
+
+/** Comments, literals and members come first, so that the words inside them are passed over. */
+const TOKEN = /\/\/.*|\/\*.*?\*\/|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|(?:\.|->|::)\s*\w+|\w+/g;
+const COMMENT_LINE = /^\s*(\/\*|\*(\s|\/|$))/;
+const CAPABILITY = /(0x[\da-f]+) \(v:([01]) \S+ l:(0x[\da-f]+) o:(0x[\da-f]+) [^)]*\)/g;
+const LONGEST_VALUE = 48;
+
+/** The index of the last of these lines to name each variable, back to the function's start. */
+export function lastMentions(lines: readonly string[], names: ReadonlySet<string>) {
+  const mentions = new Map<string, number>();
+  for (const [index, line] of [...lines.entries()].reverse()) {
+    if (line.startsWith("}") && index < lines.length - 1) break;
+    if (COMMENT_LINE.test(line)) continue;
+    for (const [word] of line.matchAll(TOKEN)) {
+      if (names.has(word) && !mentions.has(word)) mentions.set(word, index);
+    }
+  }
+  return mentions;
+}
+
+/** A value that fits beside code: of a capability, the address and what matters most. */
+export function abridge(value: string): string {
+  const short = value.replaceAll(CAPABILITY, (_, address: string, tag, length, otype) => {
+    if (tag === "0") return `${address} (untagged)`;
+    return `${address} (${Number(otype) === 0 ? `${Number(length)} B` : "sealed"})`;
+  });
+  return short.length > LONGEST_VALUE ? `${short.slice(0, LONGEST_VALUE - 1)}…` : short;
+}

@@ -1,0 +1,67 @@
+import path from "node:path";
+import * as vscode from "vscode";
+import { setContext } from "../commands";
+import { survey } from "./discovery";
+import { type Target, allTargets, likelyTargets, recall } from "./targets";
+
+const KEY = "cheriot.firmware";
+
+/** Which of the workspace's firmware the user works on. It is asked for once, and remembered. */
+export class FirmwareChoice {
+  readonly changed = new vscode.EventEmitter<void>();
+
+  constructor(private readonly memory: vscode.Memento) {}
+
+  /** Everything in one workspace folder, or in all. */
+  async targets(within?: vscode.WorkspaceFolder): Promise<Target[]> {
+    const folders = within ? [within] : (vscode.workspace.workspaceFolders ?? []);
+    const surveys = await Promise.all(folders.map(({ uri }) => survey(uri.fsPath)));
+    const targets = surveys.flatMap(allTargets);
+    if (!within) setContext("isProject", targets.some(isCheriot));
+    return targets;
+  }
+
+  /** The target, where it can be told without asking. */
+  known(targets: readonly Target[]): Target | undefined {
+    const candidates = this.candidates(targets);
+    return candidates.length === 1 ? candidates[0] : undefined;
+  }
+
+  /** Undefined if the user was asked, and declined. */
+  async settle(targets: readonly Target[]): Promise<Target | undefined> {
+    return this.known(targets) ?? this.ask(this.candidates(targets));
+  }
+
+  async ask(targets: readonly Target[]): Promise<Target | undefined> {
+    const picked = await vscode.window.showQuickPick(targets.map(itemOf), {
+      title: "Which firmware?",
+      placeHolder: "Your answer is remembered. “CHERIoT: Choose Firmware” changes it.",
+      matchOnDescription: true,
+    });
+    if (!picked) return undefined;
+    await this.memory.update(KEY, picked.target);
+    this.changed.fire();
+    return picked.target;
+  }
+
+  private candidates(targets: readonly Target[]): readonly Target[] {
+    const recalled = recall(targets, this.memory.get<Target>(KEY, {}));
+    return recalled.length > 0 ? recalled : likelyTargets(targets);
+  }
+}
+
+/** A stray image may be for any RISC-V board, which is no reason to take over F5. */
+function isCheriot({ project }: Target): boolean {
+  return project !== undefined;
+}
+
+function itemOf(target: Target): vscode.QuickPickItem & { target: Target } {
+  const { image, project = "" } = target;
+  const relative = (file: string) => vscode.workspace.asRelativePath(file);
+  if (image) {
+    const description = path.dirname(relative(image.path));
+    return { target, label: `$(file-binary) ${image.name}`, description };
+  }
+  const description = `${relative(project)}, not built yet`;
+  return { target, label: `$(tools) ${path.basename(project)}`, description };
+}

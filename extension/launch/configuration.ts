@@ -1,0 +1,101 @@
+import * as vscode from "vscode";
+import type { LaunchArguments } from "../../adapter/dap/protocol";
+import { settings } from "../commands";
+import { DEBUG_TYPE } from "../session/runs";
+import type { Builder } from "./builder";
+import type { FirmwareChoice } from "./choice";
+import { type Image, imagesOf } from "./discovery";
+
+export type Configuration = vscode.DebugConfiguration & Partial<LaunchArguments>;
+
+export const DEFAULT_CONFIGURATION = {
+  type: DEBUG_TYPE,
+  request: "launch",
+  name: "CHERIoT firmware",
+};
+
+const folderOf = (file: string) => vscode.workspace.getWorkspaceFolder(vscode.Uri.file(file));
+
+/** Completes a launch configuration, down to one that is empty. Undefined calls the launch off. */
+export class ConfigurationResolver implements vscode.DebugConfigurationProvider {
+  constructor(
+    private readonly choice: FirmwareChoice,
+    private readonly builder: Builder,
+  ) {}
+
+  async resolveDebugConfiguration(
+    folder: vscode.WorkspaceFolder | undefined,
+    given: Configuration,
+  ): Promise<Configuration | undefined> {
+    const firmware = given.program === undefined ? await this.firmwareIn(folder, given) : {};
+    if (!firmware) return undefined;
+    return {
+      ...DEFAULT_CONFIGURATION,
+      uart: "terminal",
+      capabilityStyle: settings().get("capabilityStyle"),
+      ...(folder && { cwd: folder.uri.fsPath }),
+      ...((given.uart ?? "terminal") === "terminal" && { internalConsoleOptions: "neverOpen" }),
+      ...firmware,
+      ...given,
+    };
+  }
+
+  private async firmwareIn(
+    folder: vscode.WorkspaceFolder | undefined,
+    given: Configuration,
+  ): Promise<Partial<Configuration> | undefined> {
+    const targets = await this.choice.targets(folder);
+    if (targets.length === 0) return void adviseOnNothingFound();
+    const target = await this.choice.settle(targets);
+    if (!target) return undefined;
+    const { project, image } = target;
+    const home = project === undefined ? undefined : folderOf(project);
+    if (!project || !home) return { program: image?.path };
+    const obstacle = given.preLaunchTask
+      ? "it has a preLaunchTask"
+      : this.builder.obstacle(project);
+    if (!obstacle) return this.built(home, project, image);
+    if (image) return { program: image.path };
+    return void advise(
+      `The firmware has not been built, and F5 cannot build it because ${obstacle}. Run “xmake config --sdk=/cheriot-tools” and “xmake” in ${project}, in the CHERIoT dev container, and press F5 again.`,
+    );
+  }
+
+  private async built(folder: vscode.WorkspaceFolder, project: string, wanted: Image | undefined) {
+    const result = await this.builder.build(folder, project);
+    if (result === "compiler errors") {
+      await vscode.commands.executeCommand("workbench.actions.view.problems");
+      return void advise("The build failed. Mend the errors under Problems, and press F5 again.");
+    }
+    if (result === "failed") return void advise("The build failed; the terminal says why.");
+    const images = await imagesOf(project);
+    if (images.length === 0) {
+      return void advise(
+        "xmake made no firmware in build/cheriot/cheriot. Give the image's path as “program” in launch.json.",
+      );
+    }
+    const image =
+      images.find(({ name }) => name === wanted?.name) ??
+      (await this.choice.settle(images.map((image) => ({ project, image }))))?.image;
+    // Despite its name, this task runs before the restart; and unlike a preLaunchTask, only then.
+    const postRestartTask = this.builder.definitionOf(folder, project);
+    return image && { program: image.path, postRestartTask };
+  }
+}
+
+function advise(text: string): void {
+  void vscode.window.showErrorMessage(text);
+}
+
+export async function adviseOnNothingFound(): Promise<void> {
+  const [browse, sample] = ["Open an Image…", "Debug the Sample"];
+  const answer = await vscode.window.showWarningMessage(
+    "No CHERIoT firmware was found here. Open a folder whose xmake.lua declares a firmware, or pick an image.",
+    browse,
+    sample,
+  );
+  if (answer === sample) await vscode.commands.executeCommand("cheriot.debugSample");
+  if (answer !== browse) return;
+  const [file] = (await vscode.window.showOpenDialog({ title: "Firmware image to debug" })) ?? [];
+  if (file) await vscode.commands.executeCommand("cheriot.debugFirmware", file);
+}

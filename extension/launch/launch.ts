@@ -1,0 +1,64 @@
+import path from "node:path";
+import * as vscode from "vscode";
+import { addCommands } from "../commands";
+import { DEBUG_TYPE } from "../session/runs";
+import { Builder } from "./builder";
+import type { FirmwareChoice } from "./choice";
+import {
+  ConfigurationResolver,
+  DEFAULT_CONFIGURATION,
+  adviseOnNothingFound,
+} from "./configuration";
+
+const SAMPLE = "test-fixtures/images/sample.elf";
+
+/** Every way of starting a session: F5, the Explorer's menu, the palette and the walkthrough. */
+export function activateLaunch(context: vscode.ExtensionContext, choice: FirmwareChoice): void {
+  const { debug, workspace } = vscode;
+  const scripts = workspace.createFileSystemWatcher("**/xmake.lua");
+  const look = () => void choice.targets();
+  context.subscriptions.push(
+    debug.registerDebugConfigurationProvider(
+      DEBUG_TYPE,
+      new ConfigurationResolver(choice, new Builder(context)),
+    ),
+    debug.registerDebugConfigurationProvider(
+      DEBUG_TYPE,
+      { provideDebugConfigurations: () => [DEFAULT_CONFIGURATION] },
+      vscode.DebugConfigurationProviderTriggerKind.Dynamic,
+    ),
+    scripts,
+    scripts.onDidCreate(look),
+    scripts.onDidChange(look),
+    workspace.onDidChangeWorkspaceFolders(look),
+  );
+  look();
+
+  const start = async (file: unknown, noDebug: boolean) => {
+    if (file instanceof vscode.Uri) return startImage(file, { noDebug });
+    const targets = await choice.targets();
+    if (targets.length === 0) return adviseOnNothingFound();
+    const target = await choice.settle(targets);
+    const place = target?.project ?? target?.image?.path;
+    if (place === undefined) return;
+    const folder = workspace.getWorkspaceFolder(vscode.Uri.file(place));
+    await debug.startDebugging(folder, DEFAULT_CONFIGURATION, { noDebug });
+  };
+  addCommands(context, {
+    debugFirmware: (file: unknown) => start(file, false),
+    runFirmware: (file: unknown) => start(file, true),
+    debugSample: () =>
+      startImage(vscode.Uri.joinPath(context.extensionUri, SAMPLE), { cwd: context.extensionPath }),
+    chooseFirmware: async () => {
+      const targets = await choice.targets();
+      await (targets.length > 0 ? choice.ask(targets) : adviseOnNothingFound());
+    },
+  });
+}
+
+async function startImage(file: vscode.Uri, keys: { noDebug?: boolean; cwd?: string }) {
+  const folder = vscode.workspace.getWorkspaceFolder(file);
+  const image = { name: path.basename(file.fsPath), program: file.fsPath };
+  const configuration = { ...DEFAULT_CONFIGURATION, ...image, ...keys };
+  await vscode.debug.startDebugging(folder, configuration, { noDebug: keys.noDebug });
+}

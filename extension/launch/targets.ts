@@ -1,0 +1,42 @@
+import path from "node:path";
+import type { Image, Survey } from "./discovery";
+
+/** Something that F5 can debug: a project's image, a project that has none yet, or a stray image. */
+export interface Target {
+  readonly project?: string;
+  readonly image?: Image;
+}
+
+export function allTargets({ projects, strays }: Survey): Target[] {
+  const built = projects.flatMap(({ folder, images }) =>
+    images.map((image) => ({ project: folder, image })),
+  );
+  const unbuilt = projects.filter(({ images }) => images.length === 0);
+  return [
+    ...built,
+    ...unbuilt.map(({ folder }) => ({ project: folder })),
+    ...strays.map((image) => ({ image })),
+  ];
+}
+
+/**
+ * Those worth asking about. What has been built is what the user works on; and a project inside
+ * another is most likely an example in the RTOS's submodule.
+ */
+export function likelyTargets(targets: readonly Target[]): readonly Target[] {
+  const built = targets.filter(({ project, image }) => project && image);
+  if (built.length > 0) return built;
+  const folders = targets.flatMap(({ project }) => project ?? []);
+  const outermost = targets.filter(
+    ({ project }) => project && !folders.some((other) => project.startsWith(other + path.sep)),
+  );
+  return outermost.length > 0 ? outermost : targets;
+}
+
+/** The targets that a remembered one has become, through a build, a clean or a change of mode. */
+export function recall(targets: readonly Target[], { project, image }: Target): Target[] {
+  if (!project) return targets.filter((target) => image && target.image?.path === image.path);
+  const siblings = targets.filter((target) => target.project === project);
+  const same = siblings.filter((target) => target.image?.name === image?.name);
+  return same.length > 0 ? same : siblings;
+}

@@ -1,0 +1,64 @@
+import type * as vscode from "vscode";
+import type { BoardState } from "../../adapter/dap/protocol";
+import { UserError } from "../../support/errors";
+import { addCommands } from "../commands";
+import type { Run } from "../session/run";
+import type { Runs } from "../session/runs";
+import type { BoardInputs, BoardView } from "../webviews/board/messages";
+import { Panel } from "./panel";
+
+/** The board's lights, switches and screen. It opens by itself for a board that has a screen. */
+export class BoardPanel {
+  private readonly panel: Panel<BoardView, BoardInputs>;
+  private run: Run | undefined;
+  private view: BoardView | undefined;
+  private isFetching = false;
+
+  constructor(context: vscode.ExtensionContext, runs: Runs) {
+    const onAction = (inputs: BoardInputs) => this.run?.request("cheriot/setInputs", inputs);
+    this.panel = new Panel(context, { name: "board", title: "Board", onAction });
+    context.subscriptions.push(
+      runs.started.event(async (run) => {
+        const board = await run.attempt("cheriot/board", {});
+        if (board?.lcd) this.follow(run, board, true);
+      }),
+      runs.boardChanged.event(({ run, board }) => this.amend(run, { board })),
+      runs.stopped.event(async ({ run }) => {
+        const board = run === this.run && (await run.attempt("cheriot/board", {}));
+        if (board) this.amend(run, { board });
+      }),
+      runs.ended.event((run) => this.amend(run, { isLive: false })),
+    );
+    addCommands(context, {
+      showBoard: async () => {
+        const run = runs.active;
+        if (!run) throw new UserError("Start the firmware to see its board.");
+        this.follow(run, await run.request("cheriot/board", {}), false);
+      },
+    });
+  }
+
+  private follow(run: Run, board: BoardState, preserveFocus: boolean): void {
+    this.run = run;
+    this.view = { board, isLive: true };
+    this.panel.show(preserveFocus);
+    this.amend(run, {});
+  }
+
+  private amend(run: Run, change: Partial<BoardView>): void {
+    if (run !== this.run || !this.view || !this.panel.isOpen) return;
+    this.view = { ...this.view, ...change };
+    this.panel.update(this.view);
+    void this.fetchPicture(run, this.view);
+  }
+
+  /** One picture at a time, so that a busy screen drops frames instead of queueing them. */
+  private async fetchPicture(run: Run, { board, picture }: BoardView): Promise<void> {
+    const version = board.lcd?.version;
+    if (version === undefined || version === picture?.version || this.isFetching) return;
+    this.isFetching = true;
+    const fetched = await run.attempt("cheriot/lcd", {});
+    this.isFetching = false;
+    if (fetched) this.amend(run, { picture: { ...fetched, version } });
+  }
+}

@@ -1,0 +1,31 @@
+import type * as vscode from "vscode";
+import { UserError } from "../../support/errors";
+import { addCommands } from "../commands";
+import type { StructureReader } from "../views/structure";
+import type { MapState } from "../webviews/map/messages";
+import { Panel } from "./panel";
+
+/** The drawing of who can call whom. */
+export function activateMap(context: vscode.ExtensionContext, reader: StructureReader): void {
+  const options = { name: "map", title: "Compartment Map", onAction: () => undefined };
+  const panel = new Panel<MapState, never>(context, options);
+  context.subscriptions.push(
+    reader.changed.event(() => {
+      if (!panel.isOpen) return;
+      reader.read().then(
+        (structure) => (structure ? panel.update(structure) : panel.close()),
+        () => panel.close(),
+      );
+    }),
+  );
+  addCommands(context, {
+    showCompartmentMap: async (selected: unknown) => {
+      const structure = await reader.read();
+      if (!structure) {
+        throw new UserError("There is no image to draw; build or debug some firmware first.");
+      }
+      panel.update({ ...structure, ...(typeof selected === "string" && { selected }) });
+      panel.show(false);
+    },
+  });
+}

@@ -1,0 +1,81 @@
+import { randomUUID } from "node:crypto";
+import * as vscode from "vscode";
+import { reportingErrors } from "../commands";
+
+export interface PanelOptions<Action> {
+  /** The folder in `extension/webviews` that draws it. */
+  readonly name: string;
+  readonly title: string;
+  readonly onAction: (action: Action) => unknown;
+}
+
+/**
+ * A webview beside the sources. It is sent its whole state, as data; the page is always the same,
+ * so that no text from the firmware is ever parsed as HTML.
+ */
+export class Panel<State, Action> {
+  private panel: vscode.WebviewPanel | undefined;
+  private state: State | undefined;
+
+  constructor(
+    private readonly context: vscode.ExtensionContext,
+    private readonly options: PanelOptions<Action>,
+  ) {
+    context.subscriptions.push({ dispose: () => this.close() });
+  }
+
+  get isOpen(): boolean {
+    return this.panel !== undefined;
+  }
+
+  show(preserveFocus: boolean): void {
+    if (this.panel) this.panel.reveal(undefined, preserveFocus);
+    else this.panel = this.create(preserveFocus);
+  }
+
+  update(state: State | undefined): void {
+    this.state = state;
+    if (state) void this.panel?.webview.postMessage(state);
+  }
+
+  close(): void {
+    this.panel?.dispose();
+  }
+
+  private create(preserveFocus: boolean): vscode.WebviewPanel {
+    const { name, title, onAction } = this.options;
+    const { extensionUri } = this.context;
+    const files = vscode.Uri.joinPath(extensionUri, "dist/webviews");
+    const panel = vscode.window.createWebviewPanel(
+      `cheriot.${name}`,
+      title,
+      { viewColumn: vscode.ViewColumn.Two, preserveFocus },
+      { enableScripts: true, enableForms: false, localResourceRoots: [files] },
+    );
+    panel.iconPath = vscode.Uri.joinPath(extensionUri, "extension/media/panel.svg");
+    panel.webview.html = pageOf(panel.webview, vscode.Uri.joinPath(files, name), title);
+    // A page is loaded afresh each time that it comes into sight.
+    panel.webview.onDidReceiveMessage((action: Action | "ready") =>
+      action === "ready" ? this.update(this.state) : reportingErrors(() => onAction(action)),
+    );
+    panel.onDidDispose(() => (this.panel = undefined));
+    return panel;
+  }
+}
+
+function pageOf(webview: vscode.Webview, stem: vscode.Uri, title: string): string {
+  const nonce = randomUUID();
+  const url = webview.asWebviewUri(stem).toString();
+  const policy = `default-src 'none'; base-uri 'none'; form-action 'none'; style-src ${webview.cspSource}; script-src 'nonce-${nonce}'`;
+  return `<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="stylesheet" href="${url}.css">
+<title>${title}</title>
+</head>
+<body><script nonce="${nonce}" src="${url}.js"></script></body>
+</html>`;
+}

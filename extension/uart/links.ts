@@ -1,0 +1,56 @@
+import path from "node:path";
+import * as vscode from "vscode";
+import { UserError } from "../../support/errors";
+import { reportingErrors } from "../commands";
+import { showSource } from "../editor/navigation";
+import type { Run } from "../session/run";
+import { type SourceMention, capabilityMentions, likeliestFiles, sourceMentions } from "./text";
+
+interface Link extends vscode.TerminalLink {
+  readonly follow: () => unknown;
+}
+
+/** Source locations open, and capabilities decode. The paths are the build machine's. */
+export class UartLinks implements vscode.TerminalLinkProvider<Link> {
+  constructor(private readonly runOf: (terminal: vscode.Terminal) => Run | undefined) {}
+
+  provideTerminalLinks({ terminal, line }: vscode.TerminalLinkContext): Link[] {
+    const run = this.runOf(terminal);
+    if (!run) return [];
+    return [
+      ...sourceMentions(line).map((mention) => ({
+        ...mention,
+        tooltip: "Open source",
+        follow: () => openMention(run, mention),
+      })),
+      ...capabilityMentions(line).map(({ capability, ...span }) => ({
+        ...span,
+        tooltip: "Decode capability",
+        follow: () => vscode.commands.executeCommand("cheriot.decode", capability),
+      })),
+    ];
+  }
+
+  handleTerminalLink({ follow }: Link): Promise<void> {
+    return reportingErrors(follow);
+  }
+}
+
+async function openMention(run: Run, { file, line }: SourceMention): Promise<void> {
+  const files = await filesLike(run, file);
+  if (files.length === 0) throw new UserError(`${file} is not in the workspace.`);
+  const chosen = files.length === 1 ? files[0] : await vscode.window.showQuickPick(files);
+  if (chosen) await showSource(chosen, line);
+}
+
+/** The image knows which of several namesakes it was built from, but only while it is loaded. */
+async function filesLike(run: Run, printed: string): Promise<string[]> {
+  const { sources = [] } = (await run.attempt("loadedSources", {})) ?? {};
+  const known = likeliestFiles(printed, [...new Set(sources.flatMap(({ path }) => path ?? []))]);
+  if (known.length > 0) return known;
+  const found = await vscode.workspace.findFiles(`**/${path.posix.basename(printed)}`);
+  return likeliestFiles(
+    printed,
+    found.map(({ fsPath }) => fsPath),
+  );
+}

@@ -1,0 +1,65 @@
+import * as vscode from "vscode";
+import { settings } from "../commands";
+import type { Run } from "../session/run";
+import { type EnterKey, forTerminal, forUart } from "./text";
+
+const RESET = "\x1bc";
+const dim = (text: string) => `\x1b[0;2m${text}\x1b[0m`;
+
+/** A terminal wired to a run's UART. It outlives the run, and the next one takes it over. */
+export class UartTerminal implements vscode.Pseudoterminal {
+  private readonly written = new vscode.EventEmitter<string>();
+  readonly onDidWrite = this.written.event;
+  readonly terminal: vscode.Terminal;
+  /** The editor drops what is written before it has opened the terminal. */
+  private backlog: string[] | undefined = [];
+  private isMidLine = false;
+  private hasWarned = false;
+
+  constructor(public run: Run) {
+    const iconPath = new vscode.ThemeIcon("plug");
+    this.terminal = vscode.window.createTerminal({
+      name: "UART",
+      pty: this,
+      iconPath,
+      isTransient: true,
+    });
+  }
+
+  open(): void {
+    this.written.fire(this.backlog?.join("") ?? "");
+    this.backlog = undefined;
+  }
+
+  close(): void {}
+
+  handleInput(keys: string): void {
+    const text = forUart(keys, settings().get<EnterKey>("uart.enter", "lf"));
+    if (this.run.state === "ended") return;
+    this.run.request("cheriot/uartInput", { text }).catch((error: Error) => {
+      if (!this.hasWarned) this.note(error.message);
+      this.hasWarned = true;
+    });
+  }
+
+  takeOver(run: Run): void {
+    this.run = run;
+    this.write(RESET);
+    this.isMidLine = this.hasWarned = false;
+  }
+
+  print(text: string): void {
+    this.write(forTerminal(text));
+    this.isMidLine = !text.endsWith("\n");
+  }
+
+  /** A line of our own, set apart from the firmware's. */
+  note(text: string): void {
+    this.print(`${this.isMidLine ? "\n" : ""}${dim(`[${text}]`)}\n`);
+  }
+
+  private write(text: string): void {
+    if (this.backlog) this.backlog.push(text);
+    else this.written.fire(text);
+  }
+}

@@ -1,0 +1,39 @@
+import * as vscode from "vscode";
+import { addCommands } from "../commands";
+import type { Run } from "../session/run";
+import type { Runs } from "../session/runs";
+import { UartLinks } from "./links";
+import { UartTerminal } from "./terminal";
+
+/** Gives each run a terminal for its UART. */
+export function activateUart(context: vscode.ExtensionContext, runs: Runs): void {
+  let uarts: UartTerminal[] = [];
+  const find = (run: Run) => uarts.find((uart) => uart.run === run);
+  const provide = (run: Run) => {
+    const existing = find(run);
+    if (existing) return existing;
+    const idle = uarts.find((uart) => uart.run.state === "ended");
+    idle?.takeOver(run);
+    if (idle) return idle;
+    const uart = new UartTerminal(run);
+    uarts.push(uart);
+    return uart;
+  };
+
+  context.subscriptions.push(
+    runs.started.event((run) => run.launch.uart === "terminal" && provide(run).terminal.show(true)),
+    runs.printed.event(({ run, text }) => provide(run).print(text)),
+    runs.ended.event((run) => find(run)?.note(endingOf(run))),
+    vscode.window.onDidCloseTerminal((closed) => {
+      uarts = uarts.filter(({ terminal }) => terminal !== closed);
+    }),
+    vscode.window.registerTerminalLinkProvider(
+      new UartLinks((asked) => uarts.find(({ terminal }) => terminal === asked)?.run),
+    ),
+  );
+  addCommands(context, { showUart: () => runs.active && provide(runs.active).terminal.show() });
+}
+
+function endingOf({ exitCode }: Run): string {
+  return exitCode === undefined ? "Stopped" : `The firmware exited with code ${exitCode}`;
+}

@@ -1,0 +1,94 @@
+// The rows of the views that show a stopped run: threads, the heap and the fault timeline.
+import type { HeapInfo, ThreadInfo, TimelineEvent } from "../../adapter/dap/protocol";
+import { hex, plural } from "../../support/format";
+import { placeOf, stepText } from "../place";
+import { type Content, type Row, details, group } from "./tree";
+
+const METER_CELLS = 8;
+const NEARLY_FULL = 0.9;
+
+const EVENTS: Record<TimelineEvent["kind"], Pick<Row, "icon" | "color">> = {
+  fault: { icon: "error", color: "errorForeground" },
+  handler: { icon: "debug-step-into" },
+  unwind: { icon: "debug-step-out" },
+  resumed: { icon: "debug-continue" },
+  "call-refused": { icon: "circle-slash", color: "list.warningForeground" },
+  "thread-exit": { icon: "debug-stop" },
+};
+
+function meter(used: number, limit: number): string {
+  const filled = Math.min(METER_CELLS, Math.max(0, Math.ceil((used / (limit || 1)) * METER_CELLS)));
+  return `${"▰".repeat(filled)}${"▱".repeat(METER_CELLS - filled)} ${used} of ${limit} B`;
+}
+
+function warningColor(used: number, limit: number): string | undefined {
+  return used >= limit * NEARLY_FULL ? "list.warningForeground" : undefined;
+}
+
+export function threadContent({ threads }: { threads: ThreadInfo[] }): Content {
+  if (threads.length === 0) return { rows: [], message: "This firmware has no RTOS threads." };
+  return { rows: threads.map(threadRow) };
+}
+
+function threadRow(thread: ThreadInfo): Row {
+  const { id, name, state, compartment, priority, stack, waitingFor, remainingTicks } = thread;
+  const use = (label: string, bytes: number | undefined): Row[] =>
+    bytes === undefined
+      ? []
+      : [
+          {
+            label,
+            description: meter(bytes, stack.size),
+            icon: "layers",
+            color: warningColor(bytes, stack.size),
+          },
+        ];
+  const timeout = remainingTicks !== undefined && `${plural(remainingTicks, "tick")} left`;
+  const waiting = details(waitingFor, timeout);
+  return {
+    label: `${id} ${name}`,
+    description: details(state, compartment, priority !== undefined && `priority ${priority}`),
+    icon: state === "running" ? "debug-stackframe" : "debug-pause",
+    isOpen: true,
+    children: [
+      ...use("Stack", stack.used),
+      ...use("Peak", stack.highWater),
+      ...(waiting ? [{ label: "Waits", description: waiting, icon: "watch" }] : []),
+    ],
+  };
+}
+
+export function heapContent({ objects, quarantine, quotas, warning }: HeapInfo): Content {
+  const chunkRow = ({ address, size, owner }: HeapInfo["objects"][number]): Row => ({
+    label: hex(address, 8),
+    description: details(plural(size, "byte"), owner),
+  });
+  const quotaRows = quotas.map(({ name, compartment, used, limit }) => ({
+    label: compartment ?? name,
+    description: details(meter(used, limit), compartment && name),
+    icon: "database",
+    color: warningColor(used, limit),
+  }));
+  const rows = [
+    ...group("Live objects", "package", objects.map(chunkRow), true),
+    ...group("Quarantine", "trash", quarantine.map(chunkRow)),
+    ...group("Quotas", "pie-chart", quotaRows, true),
+  ];
+  return { rows, message: warning ?? (rows.length > 0 ? undefined : "Nothing is allocated.") };
+}
+
+/** The newest comes first, since that is where the user stands. */
+export function timelineContent({ events }: { events: TimelineEvent[] }): Content {
+  const rows = events.toReversed().map((event): Row => {
+    const { kind, description, step, threadId, compartment } = event;
+    const where = details(
+      placeOf(event),
+      compartment,
+      threadId !== undefined && `thread ${threadId}`,
+      stepText(step),
+    );
+    const command = { title: "Open", command: "cheriot.showLocation", arguments: [event] };
+    return { ...EVENTS[kind], label: description, description: where, step, command };
+  });
+  return { rows, message: rows.length > 0 ? undefined : "No fault so far." };
+}

@@ -1,0 +1,65 @@
+import type * as vscode from "vscode";
+import type { BodyOf } from "../../adapter/dap/protocol";
+import { messageOf } from "../../support/errors";
+import { addCommands } from "../commands";
+import { showLocation } from "../editor/navigation";
+import type { Runs } from "../session/runs";
+import { compartmentRows } from "./compartments";
+import { heapContent, threadContent, timelineContent } from "./state";
+import type { StructureReader } from "./structure";
+import { type Content, type Row, Tree } from "./tree";
+
+type StateRequest = "cheriot/threads" | "cheriot/heap" | "cheriot/timeline";
+
+/** The four views of the activity bar. */
+export function activateViews(
+  context: vscode.ExtensionContext,
+  runs: Runs,
+  structure: StructureReader,
+): void {
+  const compartments = new Tree("compartments", () => compartmentContent(structure));
+  const states = [
+    new Tree("threads", () => stateContent(runs, "cheriot/threads", threadContent)),
+    new Tree("heap", () => stateContent(runs, "cheriot/heap", heapContent)),
+    new Tree("timeline", () => stateContent(runs, "cheriot/timeline", timelineContent)),
+  ];
+  const refreshStates = () => states.forEach((tree) => tree.refresh());
+  let shown = runs.active;
+  context.subscriptions.push(
+    compartments,
+    ...states,
+    structure.changed.event(() => compartments.refresh()),
+    ...[runs.started, runs.stopped, runs.invalidated, runs.ended].map(({ event }) =>
+      event(refreshStates),
+    ),
+    runs.resumed.event(({ isFree }) => isFree && refreshStates()),
+    runs.focused.event(() => {
+      if (shown !== runs.active) refreshStates();
+      shown = runs.active;
+    }),
+  );
+  addCommands(context, {
+    refreshViews: () => compartments.refresh(),
+    showLocation,
+    travelToEvent: ({ step = 0 }: Row) => runs.active?.request("cheriot/travel", { step }),
+  });
+}
+
+async function compartmentContent(reader: StructureReader): Promise<Content> {
+  try {
+    const structure = await reader.read();
+    return { rows: compartmentRows(structure?.compartments ?? []), subtitle: structure?.name };
+  } catch (error) {
+    return { rows: [], message: messageOf(error) };
+  }
+}
+
+async function stateContent<C extends StateRequest>(
+  { active: run }: Runs,
+  command: C,
+  present: (body: BodyOf<C>) => Content,
+): Promise<Content> {
+  if (!run) return { rows: [], message: "Shown while debugging." };
+  const body = await run.atThisStop(command, {});
+  return body ? present(body) : { rows: [], message: "Shown when the firmware stops." };
+}

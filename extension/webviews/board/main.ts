@@ -1,0 +1,44 @@
+import type { BoardState } from "../../../adapter/dap/protocol";
+import { html, onState, showPage } from "../common/page";
+import type { BoardView } from "./messages";
+import { type Part, joystick, lcd, leds, rgbLeds, switches } from "./parts";
+import "./style.css";
+
+let built: { name: string; update: (view: BoardView) => void } | undefined;
+
+function partsOf(board: BoardState): [string, Part][] {
+  const parts = {
+    LCD: board.lcd && lcd(),
+    LEDs: board.leds && leds(board.leds.length),
+    "RGB LEDs": board.rgbLeds && rgbLeds(board.rgbLeds.length),
+    Switches: board.switches && switches(board.switches.length),
+    Joystick: board.joystick && joystick(),
+  };
+  return Object.entries(parts).filter((entry): entry is [string, Part] => entry[1] !== undefined);
+}
+
+function build(board: BoardState) {
+  const parts = partsOf(board);
+  const status = html("span.muted", { role: "status" });
+  const sections = parts.map(([title, { element }]) =>
+    html("section", {}, html("h2", {}, title), element),
+  );
+  const controls = html("fieldset.board", {}, ...sections);
+  showPage(
+    html("div.heading", {}, html("h1", {}, board.name), status),
+    parts.length > 0
+      ? controls
+      : html("p.muted", {}, "This board has no lights, switches or screen."),
+  );
+  const update = (view: BoardView) => {
+    status.textContent = view.isLive ? "" : "The run has ended";
+    controls.toggleAttribute("disabled", !view.isLive);
+    for (const [, part] of parts) part.update(view);
+  };
+  return { name: board.name, update };
+}
+
+onState((view: BoardView) => {
+  if (built?.name !== view.board.name) built = build(view.board);
+  built.update(view);
+});

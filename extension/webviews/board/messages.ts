@@ -1,0 +1,9 @@
+import type { ArgumentsOf, BoardState, BodyOf } from "../../../adapter/dap/protocol";
+
+export interface BoardView {
+  readonly board: BoardState;
+  readonly picture?: BodyOf<"cheriot/lcd"> & { version: number };
+  readonly isLive: boolean;
+}
+
+export type BoardInputs = ArgumentsOf<"cheriot/setInputs">;

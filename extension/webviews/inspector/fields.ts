@@ -1,0 +1,40 @@
+import { PERMISSIONS, describeOtype } from "../../../emulator/capability";
+import { hex } from "../../../support/format";
+import { type Child, html } from "../common/page";
+import type { Inspection } from "./messages";
+
+/** Those that a pointer to data can have, and whose absence is worth seeing. */
+const ALWAYS_SHOWN = ["Load", "Store"];
+
+export function fields({ capability, seal, fault }: Inspection): HTMLElement {
+  const { tag, otype, address, base, top } = capability;
+  const row = (name: string, faultId: string | undefined, ...value: Child[]) => {
+    const blame = faultId !== undefined && fault?.id === faultId ? ".bad" : "";
+    return [html("dt.muted", {}, name), html(`dd${blame}`, {}, ...value)];
+  };
+  return html(
+    "dl.fields",
+    {},
+    ...row("Address", undefined, html("span.mono", {}, hex(address, 8))),
+    ...row("Bounds", "PROT_CHERI_BOUNDS", html("span.mono", {}, `${hex(base, 8)}–${hex(top, 8)}`)),
+    ...row(
+      "Tag",
+      "PROT_CHERI_TAG",
+      tag ? "valid" : html("span.bad", {}, "clear: it grants nothing"),
+    ),
+    ...row("Seal", "PROT_CHERI_SEALED", seal ?? describeOtype(otype)),
+    ...row("Permits", "PROT_CHERI_PERM", permissions(capability.permissions)),
+  );
+}
+
+function permissions(held: readonly string[]): HTMLElement {
+  const missing = PERMISSIONS.map(({ name }) => name).filter((name) => !held.includes(name));
+  const chips = PERMISSIONS.flatMap(({ name, letter }) => {
+    if (held.includes(name))
+      return html("li.held", { title: `${letter} in the printed form` }, name);
+    return ALWAYS_SHOWN.includes(name)
+      ? html("li.missing", { "aria-label": `no ${name}` }, name)
+      : [];
+  });
+  return html("ul.permissions", { title: `Lacks: ${missing.join(", ")}` }, ...chips);
+}

@@ -1,0 +1,51 @@
+import { stepText } from "../../place";
+import { type Child, button, html, onState, send, showPage } from "../common/page";
+import { diagram } from "./diagram";
+import { fields } from "./fields";
+import { memory } from "./memory";
+import type { Inspection, InspectorAction } from "./messages";
+import "./style.css";
+import { timeline } from "./timeline";
+
+let isUnfolded = false;
+
+function render(inspection: Inspection): void {
+  const { fault, expression, capability } = inspection;
+  const toggle = () => {
+    isUnfolded = !isUnfolded;
+    render(inspection);
+  };
+  const isInteger = !capability.tag && capability.metadata === 0;
+  const register = fault?.variable && html("span.muted", {}, ` via ${expression}`);
+  showPage(
+    html(
+      "div.heading",
+      {},
+      html("h1.mono", {}, fault?.variable ?? expression, register),
+      moment(inspection),
+    ),
+    isInteger
+      ? html("p", {}, "A plain integer: it has no tag, bounds or permissions.")
+      : diagram(inspection),
+    fields(inspection),
+    html("h2", {}, "Provenance"),
+    ...timeline(inspection, { isUnfolded, toggle }),
+    html("h2", {}, "Memory"),
+    memory(inspection),
+  );
+}
+
+/** What is shown does not follow the run, so it must say when it was true. */
+function moment({ step, now, fault, expression }: Inspection): Child {
+  const when = step === undefined ? "" : `at ${stepText(step)}`;
+  if (now === "ended") return html("span.muted", {}, `${when} of a run that has ended`);
+  const action: InspectorAction = { kind: "inspect", expression: fault?.variable ?? expression };
+  const title = "Evaluate it again in the selected frame";
+  const update =
+    typeof now === "number" &&
+    now !== step &&
+    button("link.update", { id: "update", title }, () => send(action), "Update");
+  return html("span.muted", {}, when, update);
+}
+
+onState(render);

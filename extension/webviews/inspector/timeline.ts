@@ -1,0 +1,79 @@
+import type { CodeLocation, ProvenanceEvent } from "../../../adapter/dap/protocol";
+import { plural } from "../../../support/format";
+import { placeOf, stepText } from "../../place";
+import { type Child, button, html, send } from "../common/page";
+import type { Inspection, InspectorAction } from "./messages";
+
+type Moment = CodeLocation & { step: number; description: string };
+
+export interface Folding {
+  readonly isUnfolded: boolean;
+  readonly toggle: () => void;
+}
+
+const act = (action: InspectorAction) => () => send(action);
+
+/** The capability's life, newest first: the cause is usually near the end. */
+export function timeline(inspection: Inspection, folding: Folding): Child[] {
+  const { provenance, fault } = inspection;
+  if (!provenance) return [html("p.muted", { role: "status" }, "Tracing…")];
+  if ("error" in provenance) return [html("p.muted", {}, provenance.error)];
+  const isCause = ({ step }: ProvenanceEvent) => step === fault?.cause?.step;
+  const isMinor = (event: ProvenanceEvent) => event.routine && !isCause(event);
+  const items = provenance.events.flatMap((event, index) =>
+    isMinor(event) && !folding.isUnfolded
+      ? []
+      : item(
+          event,
+          `${index}`,
+          isCause(event) ? "cause" : event.routine ? "routine" : "",
+          inspection,
+        ),
+  );
+  if (fault) {
+    const moment = { ...fault.location, step: fault.step, description: fault.summary };
+    items.push(item(moment, "fault", "fault", inspection));
+  }
+  const minor = plural(provenance.events.filter(isMinor).length, "routine move");
+  return [
+    html("ol.timeline", {}, ...items.reverse()),
+    provenance.events.some(isMinor) &&
+      button(
+        "link",
+        { id: "fold" },
+        folding.toggle,
+        `${folding.isUnfolded ? "Hide" : "Show"} ${minor}`,
+      ),
+  ];
+}
+
+function item(moment: Moment, id: string, kind: string, { now }: Inspection): HTMLElement {
+  const { step, description, compartment, source, line } = moment;
+  const place = placeOf(moment);
+  const isHere = now === step;
+  const open = act({ kind: "open", location: moment });
+  const travel = {
+    id: `travel-${id}`,
+    title: `Travel to ${stepText(step)}`,
+    disabled: now === "running" || now === "ended",
+  };
+  return html(
+    `li.${kind}`,
+    { "aria-current": isHere && "step" },
+    html("div", {}, kind === "cause" && html("strong", {}, "Cause: "), description),
+    html(
+      "div.where",
+      {},
+      source?.path && line
+        ? button("link.open", { id: `open-${id}`, title: moment.function }, open, place)
+        : html("span.muted", { title: moment.function }, place),
+      html("span.muted", {}, compartment),
+      button(
+        isHere ? "travel.here" : "travel.link",
+        travel,
+        act({ kind: "travel", step }),
+        isHere ? "You are here" : "Travel here",
+      ),
+    ),
+  );
+}

@@ -1,0 +1,143 @@
+import path from "node:path";
+import { setTimeout } from "node:timers/promises";
+import type { Frame, Locator, Page } from "playwright-core";
+import { ROOT } from "../../support/paths";
+import type { Server } from "./server";
+
+const PATIENCE_MS = 60_000;
+const POLL_MS = 100;
+export const SCREENSHOTS = path.join(ROOT, "test-results/vscode");
+
+/** Waits until `probe` gives something. */
+export async function eventually<T>(
+  what: () => string,
+  probe: () => Promise<T | undefined | false>,
+) {
+  for (const start = Date.now(); Date.now() - start < PATIENCE_MS; await setTimeout(POLL_MS)) {
+    const found = await probe();
+    if (found) return found;
+  }
+  throw new Error(`Gave up waiting for ${what()}`);
+}
+
+/** Waits until some element's text matches. The editor writes spaces as no-break spaces. */
+export async function expectText(locator: Locator, pattern: RegExp): Promise<void> {
+  let texts: string[] = [];
+  await eventually(
+    () => `${pattern} in ${locator}, which has ${JSON.stringify(texts)}`,
+    async () => {
+      texts = (await locator.allInnerTexts()).map((text) => text.replaceAll(/\s+/g, " "));
+      return texts.some((text) => pattern.test(text));
+    },
+  );
+}
+
+/** One window of VS Code, used as a person would use it. */
+export class Workbench {
+  private constructor(readonly page: Page) {}
+
+  static async open(server: Server, folder: string): Promise<Workbench> {
+    const context = await server.browser.newContext({
+      viewport: { width: 1440, height: 900 },
+      locale: "en-US",
+    });
+    context.setDefaultTimeout(PATIENCE_MS);
+    await context.route(
+      ({ hostname }) => hostname !== "127.0.0.1",
+      (route) => route.abort(),
+    );
+    const page = await context.newPage();
+    await page.goto(`${server.url}?folder=${encodeURIComponent(folder)}`);
+    await page.locator(".activitybar [aria-label^=CHERIoT]").first().waitFor();
+    return new Workbench(page);
+  }
+
+  close(): Promise<void> {
+    return this.page.context().close();
+  }
+
+  find(selector: string, hasText?: string | RegExp): Locator {
+    return this.page.locator(selector, { hasText });
+  }
+
+  expect(selector: string, pattern: RegExp): Promise<void> {
+    return expectText(this.find(selector), pattern);
+  }
+
+  press(key: string): Promise<void> {
+    return this.page.keyboard.press(key);
+  }
+
+  /** Runs a command from the palette. */
+  async command(title: string): Promise<void> {
+    await this.quickOpen(`>${title}`, title);
+  }
+
+  async openFile(name: string): Promise<void> {
+    await this.quickOpen(name, name);
+    await this.find(".tab.active", name).waitFor();
+  }
+
+  /** Answers a quick pick. */
+  async pick(label: string): Promise<void> {
+    await this.find(".quick-input-list .monaco-list-row", label).first().click();
+  }
+
+  /** Answers an input box. */
+  async answer(title: string, text: string): Promise<void> {
+    await this.find(".quick-input-title", title).waitFor();
+    await this.find(".quick-input-box input").fill(text);
+    await this.press("Enter");
+  }
+
+  /** The page inside one of our panels, told by something that only it has. */
+  webview(selector: string): Promise<Frame> {
+    return eventually(
+      () => `a webview with ${selector}`,
+      async () => {
+        for (const frame of this.page.frames().slice(1)) {
+          if (
+            await frame
+              .locator(selector)
+              .count()
+              .catch(() => 0)
+          )
+            return frame;
+        }
+        return undefined;
+      },
+    );
+  }
+
+  /** Waits for the session to stand at a line, as the Call Stack view shows it. */
+  stoppedAt(file: string, line: number): Promise<void> {
+    return this.expect(
+      ".debug-call-stack .monaco-list-row.selected",
+      new RegExp(`${file} ${line}\\b`),
+    );
+  }
+
+  async stopDebugging(): Promise<void> {
+    await this.find(".debug-toolbar .codicon-debug-stop").click();
+    await this.find(".debug-toolbar").waitFor({ state: "hidden" });
+  }
+
+  async screenshot(name: string): Promise<void> {
+    await this.page.screenshot({ path: path.join(SCREENSHOTS, `${name}.png`) });
+  }
+
+  /** The palette closes if a panel takes the focus meanwhile, so this tries until it has worked. */
+  private async quickOpen(typed: string, label: string): Promise<void> {
+    const brief = { timeout: 5000 };
+    const attempt = async () => {
+      await this.find(".command-center-center").click(brief);
+      await this.find(".quick-input-box input").fill(typed, brief);
+      await this.find(".quick-input-list .monaco-list-row", label).first().click(brief);
+      return true;
+    };
+    await eventually(
+      () => `"${label}" in the palette`,
+      () => attempt().catch(() => this.press("Escape").then(() => false)),
+    );
+  }
+}
