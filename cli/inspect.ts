@@ -1,9 +1,11 @@
 import type { Command } from "commander";
-import { describeCompartments } from "../adapter/dap/compartments";
+import { describeCompartments, type DeviceNames } from "../adapter/dap/compartments";
 import type { ThreadInfo } from "../adapter/dap/protocol";
-import { loadFirmware } from "../adapter/debugger/launch/load";
+import { chooseBoard } from "../adapter/debugger/launch/choose-board";
+import { type Image, readImage } from "../adapter/debugger/launch/image";
 import { RtosImage } from "../adapter/rtos/image/image";
 import type { Thread } from "../adapter/rtos/rtos";
+import { Symbols } from "../adapter/symbols/symbols";
 import { UserError } from "../support/errors";
 import { devicesOf, findDevices } from "./inspect/devices";
 import { deviceLines, imageLines } from "./inspect/text";
@@ -28,20 +30,30 @@ export function register(program: Command): void {
 }
 
 function inspect(file: string, { json, device, board }: Options): string {
-  const firmware = loadFirmware({ program: file, board, engine: "interpreter" });
-  const image = RtosImage.read(firmware.symbols);
+  const source = readImage(file);
+  const image = RtosImage.read(new Symbols(source.elf));
   if (!image) {
     throw new UserError(
       `${file} has no table of compartments that can be read; give an ELF or UF2 image of CHERIoT RTOS firmware.`,
     );
   }
-  const compartments = describeCompartments(image);
+  const compartments = describeCompartments(image, boardDevices(source, image, board));
   const threads = image.threads.map(describeThread);
   if (device === undefined) {
     return json ? asJson({ compartments, threads }) : asText(imageLines(compartments, threads));
   }
   const devices = findDevices(devicesOf(compartments), device);
   return json ? asJson({ devices }) : asText(devices.flatMap(deviceLines));
+}
+
+/** An image for a board that we do not know can still be inspected. */
+function boardDevices(image: Image, rtos: RtosImage, board?: string): DeviceNames | undefined {
+  try {
+    return chooseBoard({ image, imports: rtos.memoryImports }, board).board.devices;
+  } catch (error) {
+    if (error instanceof UserError && board === undefined) return undefined;
+    throw error;
+  }
 }
 
 function describeThread({ id, name, entry, priority, stack }: Thread): ThreadInfo {

@@ -29,6 +29,21 @@ describe("stacks in real firmware", () => {
     assert.deepEqual([...survey(load(firmware("hello_world"))).differences.values()], []);
   });
 
+  it("agree with them in the stripped Sonata demo, once its loader has finished", () => {
+    const debuggee = load(firmware("sonata-demo.uf2"));
+    const { differences, instructions } = survey(debuggee, { steps: 600_000 });
+    const isLoader = (pc: number) => debuggee.rtos.image.moduleAt(pc)?.role === "loader";
+    assert.deepEqual(
+      [...differences].filter(([pc]) => !isLoader(pc)),
+      [],
+    );
+    assert.deepEqual(
+      debuggee.rtos.threads.map(({ entry }) => entry.module.name),
+      ["led_walk_raw", "echo", "lcd_test"],
+    );
+    assert.ok(debuggee.rtos.currentThread && instructions > 3000, `${instructions} instructions`);
+  });
+
   it("show inlined calls and compartment boundaries at the first fault", () => {
     const debuggee = load(firmware("test-suite"));
     trapsOf(debuggee).next();

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describeCompartments } from "../../adapter/dap/compartments";
+import { parseImage } from "../../adapter/debugger/launch/image";
+import { loadImage } from "../../adapter/debugger/launch/load";
 import { readHeaders } from "../../adapter/rtos/image/headers";
 import { RtosImage } from "../../adapter/rtos/image/image";
 import { Elf } from "../../adapter/symbols/elf/elf";
@@ -84,6 +86,14 @@ describe("an RTOS image", () => {
 
   it("is not found in bare-metal firmware", () => {
     assert.equal(load(fixture("bare-metal")).rtos, undefined);
+  });
+
+  it("is debugged as bare metal, with a notice, when its header table makes no sense", () => {
+    const image = parseImage(readFileSync(fixture("sample")), "sample");
+    image.elf.section(".compartment_headers").bytes.fill(0xff);
+    const { symbols, notices } = loadImage(image, {});
+    assert.equal(RtosImage.read(symbols), undefined);
+    assert.match(notices.join("\n"), /table of compartments is damaged/);
   });
 
   it("is read or passed over, whatever its tables hold", () => {

@@ -25,10 +25,11 @@ interface Call {
   leftOutAt?: number;
 }
 
+const LOADER = -1;
 const CALLEE_SAVED = [Register.s0, Register.s1];
 
 class ShadowStacks {
-  /** By the address of the thread's trusted stack. */
+  /** By the address of the thread's trusted stack. The scheduler has none. */
   private readonly stacks = new Map<number | undefined, Call[]>();
   private previous: Instruction | undefined;
   private readonly decoded = new Map<number, Instruction>();
@@ -120,7 +121,7 @@ class ShadowStacks {
   private current() {
     const { rtos } = this.debuggee;
     // The loader gets its trusted stack part of the way through.
-    return this.callsOn(rtos?.isLoaded ? rtos.currentTrustedStack?.range.start : undefined);
+    return this.callsOn(rtos?.isLoaded ? rtos.currentTrustedStack?.range.start : LOADER);
   }
 
   private callsOn(key: number | undefined) {

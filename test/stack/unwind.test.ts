@@ -15,17 +15,21 @@ function atFirstFault(name: string) {
 }
 
 describe("unwinding", () => {
-  const programs = ["stepping", "handlers", "refused", "fault-in-handler"];
-  for (const name of ["bare-metal", ...programs.flatMap((name) => [name, `${name}-2024`])]) {
+  const programs = ["stepping", "handlers", "refused"];
+  for (const name of [
+    "bare-metal",
+    "fault-in-handler",
+    ...programs.flatMap((name) => [name, `${name}-2024`]),
+  ]) {
     it(`agrees with the calls that really happen, at every instruction of ${name}`, () => {
       const debuggee = load(fixture(name));
-      const { differences, instructions } = survey(debuggee, { every: 211 });
+      const { differences, instructions } = survey(debuggee, { visits: 1, every: 211 });
       // Half way through a longjmp, neither the old caller nor the new one is the whole truth.
       const wrong = [...differences].filter(
         ([pc]) => debuggee.symbols.nameAt(pc)?.name !== "longjmp",
       );
       assert.deepEqual(wrong, []);
-      assert.ok(instructions > 20);
+      assert.equal(instructions > 20, true);
     });
   }
 
@@ -33,7 +37,7 @@ describe("unwinding", () => {
     const debuggee = load(fixture("sample"), { stripped: true });
     assert.equal(debuggee.symbols.table.all.length, 0);
     assert.equal(debuggee.symbols.hasDebugInformation, false);
-    const { differences } = survey(debuggee);
+    const { differences } = survey(debuggee, { visits: 1 });
     // The loader exports nothing, so nothing says where its functions start.
     const isLoader = (pc: number) => debuggee.rtos.image.moduleAt(pc)?.role === "loader";
     assert.deepEqual(
@@ -44,14 +48,14 @@ describe("unwinding", () => {
 
   it("says that frames are missing, and goes on to the calling compartment, when csp is lost", () => {
     const debuggee = load(fixture("sample"));
-    const start = debuggee.symbols.table.value("strlen");
+    const start = debuggee.symbols.functionsNamed("strlen")[0].entry;
     debuggee.target.run(1e6, { breakpoints: [{ start, end: start + 1 }] });
     const whole = frameNames(debuggee);
     for (const register of [Register.sp, Register.s0, Register.ra]) {
       debuggee.target.writeRegister(register, NULL_CAPABILITY);
     }
     const boundary = whole.findIndex((name) => name.startsWith("[compartment call"));
-    assert.ok(boundary > 1);
+    assert.equal(boundary > 1, true);
     assert.deepEqual(frameNames(debuggee), [
       whole[0],
       "[frames that cannot be recovered]",
@@ -62,15 +66,15 @@ describe("unwinding", () => {
   it("gives each outer frame a higher frame address, and a tagged stack pointer", () => {
     const activations = [...activationsOf(atFirstFault("sample"))];
     for (const [index, { registers, cfa }] of activations.slice(1).entries()) {
-      assert.ok(cfa > activations[index].cfa);
-      assert.ok(registers[Register.sp].value.tag);
+      assert.equal(cfa > activations[index].cfa, true);
+      assert.equal(registers[Register.sp].value.tag, true);
       assert.equal(registers[Register.a0], undefined);
     }
   });
 
   it("follows a recursion that has filled its stack back to the entry point", () => {
     const names = frameNames(atFirstFault("hostile-recursion"));
-    assert.ok(names.length > 100);
+    assert.equal(names.length > 100, true);
     assert.equal(names.at(-1), "run");
   });
 

@@ -45,7 +45,7 @@ export function loadImage(image: Image, options: Omit<LoadOptions, "program">): 
   const { elf } = image;
   const symbols = new Symbols(elf);
   const rtos = RtosImage.read(symbols);
-  const imports = memoryImportsOf(rtos);
+  const imports = rtos?.memoryImports ?? [];
   const { board, notice } = chooseBoard({ image, imports }, options.board, options.cwd);
   const placement = image.place(board.memory[0].start);
   const tohost = elf && board.family === "sail" ? findMailbox(elf, rtos) : undefined;
@@ -58,12 +58,9 @@ export function loadImage(image: Image, options: Omit<LoadOptions, "program">): 
     isOld && "The image predates return sentries, so it runs under the older rules for jumps.",
     board.family === "sail" && tohost === undefined && NO_MAILBOX,
     missingDeviceNotice(machine, imports),
+    RtosImage.unreadableNotice(symbols),
   ].filter((text) => typeof text === "string");
   return { machine, peripherals: new Peripherals(machine, board.timerHz), symbols, board, notices };
-}
-
-function memoryImportsOf(rtos: RtosImage | undefined): MemoryImport[] {
-  return rtos?.modules.flatMap((module) => rtos.importsOf(module).memory) ?? [];
 }
 
 function reset(machine: Machine, board: BoardDescription, placed: Placement, name: string): void {

@@ -1,4 +1,5 @@
 import { remember } from "../../../support/collections";
+import { hex } from "../../../support/format";
 import { type AddressRange, contains } from "../../../support/range";
 import { RangeIndex } from "../../symbols/range-index";
 import type { Symbols } from "../../symbols/symbols";
@@ -7,9 +8,18 @@ import { type Headers, type ModuleHeader, readHeaders, readThreadHeaders } from 
 import { type ExportIndex, readImports } from "./imports";
 import { type Conventions, readConventions, readLayout, type TrustedStackLayout } from "./layout";
 import { readModules } from "./modules";
-import type { Export, Imports, Module, Role, SealedObject, SealingType, Thread } from "./types";
+import type {
+  Export,
+  Imports,
+  MemoryImport,
+  Module,
+  Role,
+  SealedObject,
+  SealingType,
+  Thread,
+} from "./types";
 
-export const HEADERS_SECTION = ".compartment_headers";
+const HEADERS_SECTION = ".compartment_headers";
 
 /** What a CHERIoT RTOS image says about itself, without running. It may be stripped. */
 export class RtosImage {
@@ -29,6 +39,13 @@ export class RtosImage {
     return elf && headers && new RtosImage(new ImageFile(elf, symbols), headers);
   }
 
+  /** A sentence for the user, if the image has a header table that `read` does not understand. */
+  static unreadableNotice({ elf }: Symbols): string | undefined {
+    const table = elf?.section(HEADERS_SECTION);
+    if (!table || readHeaders(table.bytes)) return undefined;
+    return "The image's table of compartments is damaged, or from a version of CHERIoT RTOS that is not supported, so it is debugged as bare metal: with no threads, and no stacks across compartments.";
+  }
+
   private constructor(
     private readonly file: ImageFile,
     headers: Headers,
@@ -43,7 +60,7 @@ export class RtosImage {
     const threads = readThreadHeaders(file.elf.section(".thread_config")?.bytes ?? Uint8Array.of());
     this.threads = threads.map((header, index) => {
       const [id, entry] = [index + 1, this.exportAt(header.entry)];
-      return { ...header, id, entry, name: entry?.name ?? `thread ${id}` };
+      return { ...header, id, entry, name: entry ? threadName(entry) : `thread ${id}` };
     });
     this.layout = readLayout(file.symbols.table, threads);
     this.conventions = readConventions(file.symbols.table, headers.format);
@@ -73,6 +90,10 @@ export class RtosImage {
     return remember(this.imports, module, read);
   }
 
+  get memoryImports(): MemoryImport[] {
+    return this.modules.flatMap((module) => this.importsOf(module).memory);
+  }
+
   get sealingTypes(): SealingType[] {
     return [...this.index.sealingTypes.values()];
   }
@@ -88,6 +109,11 @@ export class RtosImage {
     const ranges = boot ? [module.code, boot] : [module.code];
     return ranges.map(({ start, end }) => ({ start, end, module }));
   }
+}
+
+/** In a stripped image, the compartment says more than the function's address does. */
+function threadName({ name, address, module }: Export): string {
+  return name === hex(address, 8) ? `${module.name}:${name}` : name;
 }
 
 function byEntry<T extends { entry: number }>(items: T[]): Map<number, T> {
