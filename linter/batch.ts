@@ -30,6 +30,7 @@ export async function lintPaths(
   const problems = [...names].flatMap(([file, name]) => {
     try {
       const found = linter.lint(file, readText(file), projects.settingsFor(file));
+      if (!/\.h[hpx+]*$/i.test(file)) linter.sources.forget(file);
       return found.map((problem) => ({ ...problem, file: name }));
     } catch (error) {
       if (!(error instanceof UserError)) throw error;

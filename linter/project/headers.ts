@@ -30,6 +30,11 @@ export class Sources {
     return source;
   }
 
+  /** Frees a file that is not expected to be needed again. */
+  forget(file: string): void {
+    this.kept.delete(file);
+  }
+
   finder(includePaths: readonly string[]): HeaderFinder {
     const searched = includePaths.filter((folder) => !SKIPPED_FOLDERS.test(folder));
     return ({ name, isQuoted, isNext, from }) => {

@@ -1,6 +1,6 @@
 import type { Expression } from "../code/expression";
 import type { Flow } from "../flow/flow";
-import { provenanceOf } from "../flow/provenance";
+import { measuresAddress, provenanceOf } from "../flow/provenance";
 import { isCapabilityInteger } from "../semantics/types";
 import type { Rule } from "./rule";
 
@@ -14,6 +14,8 @@ export const ambiguousProvenance: Rule = {
     for (const [binary, flow] of context.each("binary")) {
       const { operator, left, right, form } = binary;
       if (form || !COMMUTATIVE.has(operator)) continue;
+      // As in `(a ^ b) & 3`, where no capability is wanted.
+      if (binary.parent?.kind === "binary" && measuresAddress(binary.parent)) continue;
       if (!isCapabilityInteger(left.type) || !isCapabilityInteger(right.type)) continue;
       if (!mayCarry(right, flow) || !(mayCarry(left, flow) || isDifference(left, flow))) continue;
       const title = "Take only the address of the right operand";

@@ -1,7 +1,7 @@
 import { hex } from "../../support/format";
 import { type Cast, type Expression, withoutCasts } from "../code/expression";
 import type { Flow } from "../flow/flow";
-import { accessedPointers, originsOf } from "../flow/origins";
+import { accessedPointers, type Origin, originsOf } from "../flow/origins";
 import { provenanceOf } from "../flow/provenance";
 import { describe, isCapabilityInteger, isPlainInteger, pointee, sizeOf } from "../semantics/types";
 import { type Context, type Finding, type Fix, note, type Rule } from "./rule";
@@ -92,11 +92,14 @@ function pointsAtData({ type }: Cast): boolean {
   );
 }
 
+/** Where other values can reach the access too, a check may well keep this one from it. */
 function isAccessed(cast: Cast, flow: Flow): boolean {
   const callees = flow.routine.all("call").flatMap((call) => (call.name ? [] : call.operands[0]!));
-  return [...accessedPointers(flow), ...callees].some((pointer) =>
-    originsOf(pointer, flow).some(({ trail }) => trail.some((stop) => stop.expression === cast)),
-  );
+  const isFromCast = ({ trail }: Origin) => trail.some(({ expression }) => expression === cast);
+  return [...accessedPointers(flow), ...callees].some((pointer) => {
+    const origins = originsOf(pointer, flow).filter(({ expression }) => expression.constant !== 0n);
+    return origins.length > 0 && origins.every(isFromCast);
+  });
 }
 
 /** The fields and globals in which any function of the file keeps a pointer's bare address. */

@@ -5,7 +5,7 @@ import {
   isComparison,
 } from "../code/expression";
 import type { Flow } from "../flow/flow";
-import { isParameter, originsOf } from "../flow/origins";
+import { identityOf, isParameter, originsOf } from "../flow/origins";
 import { capabilityView, overlapsCapability, viewOf } from "../flow/views";
 import { copiesMemory } from "../semantics/library";
 import { describe, isCapability, isPlainInteger, pointee, sizeOf } from "../semantics/types";
@@ -22,28 +22,29 @@ export const tagStrippingCopy: Rule = {
   severity: "warning",
   summary: "Memory that holds pointers is copied in pieces that cannot carry their tags.",
   *check(context) {
-    const reported = new Set<Expression>();
-    for (const [copy, flow] of context.each("assignment")) {
-      const { target } = copy;
-      if (target.kind !== "dereference" || !isPlainInteger(target.type)) continue;
-      const source = flow.valuesOf(copy.value).find(isPlainLoad);
-      if (!source || target.type.isVolatile || source.type.isVolatile) continue;
-      const evidence =
-        typedEvidence(source, flow) ??
-        typedEvidence(target, flow) ??
-        callerEvidence(copy, source, target, flow, context);
-      // The second half of a swap needs no warning of its own.
-      const roots = [source, target].flatMap(({ pointer }) => originsOf(pointer, flow));
-      const isSwap =
-        flow.valuesOf(copy.value)[0] !== copy.value &&
-        roots.some(({ expression }) => reported.has(expression));
-      if (!evidence || isSwap) continue;
-      for (const { expression } of roots) reported.add(expression);
-      yield {
-        span: copy.span,
-        message: `Copying ${evidence.subject} as '${describe(target.type)}' drops the tag of each pointer in it, so using them faults. Use memcpy(), memmove() or assignment of the whole object.`,
-        related: note(evidence.expression, "The memory that holds pointers comes from here."),
-      };
+    for (const flow of context.flows) {
+      // The other half of a swap, or the rest of an unrolled loop, needs no warning of its own.
+      const reported = new Set<unknown>();
+      for (const copy of flow.routine.all("assignment")) {
+        const { target } = copy;
+        const source = isPlainLoad(target) && flow.valuesOf(copy.value).find(isPlainLoad);
+        if (!source || target.type.isVolatile || source.type.isVolatile) continue;
+        const evidence =
+          typedEvidence(source, flow) ??
+          typedEvidence(target, flow) ??
+          callerEvidence(copy, source, target, flow, context);
+        if (!evidence) continue;
+        const roots = [source, target]
+          .flatMap(({ pointer }) => originsOf(pointer, flow))
+          .map(identityOf);
+        if (roots.every((root) => reported.has(root))) continue;
+        for (const root of roots) reported.add(root);
+        yield {
+          span: copy.span,
+          message: `Copying ${evidence.subject} as '${describe(target.type)}' drops the tag of each pointer in it, so using them faults. Use memcpy(), memmove() or assignment of the whole object.`,
+          related: note(evidence.expression, "The memory that holds pointers comes from here."),
+        };
+      }
     }
   },
 };
@@ -81,7 +82,7 @@ function callerEvidence(
     const view = capabilityView(argument, caller);
     if (view) return { subject: `'${describe(view.type)}'`, expression: argument };
   }
-  if (comparesBytes(flow)) return undefined;
+  if (comparesBytes(flow) || !isGeneric(flow)) return undefined;
   const isPlainData = passed.length > 0 && passed.every(({ argument }) => !isUntyped(argument));
   if (!to || isPlainData || !isUntyped(from.expression) || !isUntyped(to.expression))
     return undefined;
@@ -112,4 +113,9 @@ function comparesBytes({ routine }: Flow): boolean {
   return routine
     .all("binary")
     .some(({ operator, left }) => isComparison(operator) && isPlainLoad(left));
+}
+
+/** A routine for any type takes a size, and perhaps a count; one for images or signals takes more. */
+function isGeneric({ routine }: Flow): boolean {
+  return routine.parameters.filter(({ type }) => isPlainInteger(type)).length <= 2;
 }

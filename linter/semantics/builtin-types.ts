@@ -50,7 +50,7 @@ const KEYWORDS = new Set(["signed", "unsigned", "char", "short", "int", "long", 
 /** A type as CHERIoT's ABI has it, whatever a header for another target may say. */
 export function builtinType(spelling: string): Type | undefined {
   const named = BY_NAME.get(spelling);
-  if (named) return named;
+  if (named || !(KEYWORDS.has(spelling) || spelling.includes(" "))) return named;
   const words = spelling.split(" ");
   if (!words.every((word) => KEYWORDS.has(word))) return undefined;
   const count = (keyword: string) => words.filter((word) => word === keyword).length;

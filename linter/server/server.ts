@@ -80,7 +80,9 @@ class Server {
     });
     documents.onDidChangeContent(({ document }) => this.schedule(document.uri));
     documents.onDidSave(() => this.checkAll());
-    documents.onDidClose(({ document: { uri } }) => {
+    documents.onDidClose(({ document }) => {
+      const { uri } = document;
+      void this.linter.then(({ sources }) => sources.forget(fileOf(document)));
       this.results.delete(uri);
       void connection.sendDiagnostics({ uri, diagnostics: [] });
     });

@@ -6,9 +6,9 @@ import type { Annotation } from "./simplify";
  * needs no freeing. Its span is in the simplified text.
  */
 export class SyntaxNode implements Span {
-  readonly children: SyntaxNode[] = [];
+  children: readonly SyntaxNode[] = NONE;
   /** The keywords and punctuation directly within it. */
-  readonly marks: string[] = [];
+  marks: readonly string[] = NONE;
   annotations: readonly Annotation[] = NONE;
 
   constructor(
@@ -46,6 +46,6 @@ export class SyntaxNode implements Span {
   }
 }
 
-const NONE: readonly Annotation[] = [];
+const NONE: readonly never[] = [];
 const SPECIFIERS = new Set(["storage_class_specifier", "type_qualifier"]);
 const RECORD_SPECIFIERS = new Set(["struct_specifier", "union_specifier", "class_specifier"]);

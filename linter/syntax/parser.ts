@@ -47,6 +47,8 @@ async function load(): Promise<Parse> {
   };
 }
 
+const LEAVES = new Set(["identifier", "field_identifier", "type_identifier", "primitive_type"]);
+
 interface NodeKind {
   readonly type: string;
   readonly isNamed: boolean;
@@ -68,22 +70,31 @@ class TreeCopier {
     const role = this.grammar.fields[cursor.currentFieldId] ?? undefined;
     const node = new SyntaxNode(type, role, start, cursor.endIndex, this.code.text);
     if (depth > Limits.syntaxDepth || type.endsWith("_literal")) return node;
-    if (type === "identifier" || !cursor.gotoFirstChild()) return node;
-    do this.copyChild(node, depth);
+    if (LEAVES.has(type) || !cursor.gotoFirstChild()) return node;
+    const [children, marks]: [SyntaxNode[], string[]] = [[], []];
+    do this.copyChild(node, children, marks, depth);
     while (cursor.gotoNextSibling());
     cursor.gotoParent();
+    // A copy has no spare capacity, which matters as trees are kept.
+    if (children.length > 0) node.children = children.slice();
+    if (marks.length > 0) node.marks = marks.slice();
     return node;
   }
 
-  private copyChild(parent: SyntaxNode, depth: number): void {
+  private copyChild(
+    parent: SyntaxNode,
+    children: SyntaxNode[],
+    marks: string[],
+    depth: number,
+  ): void {
     const kind = this.kind();
-    const previous = parent.children.at(-1);
+    const previous = children.at(-1);
     const isDue = (this.code.annotations[this.nextAnnotation]?.offset ?? Infinity) < parent.end;
     const start = kind.isNamed || isDue ? this.cursor.startIndex : 0;
     const annotations = isDue ? this.takeAnnotations(start) : undefined;
     const child = kind.isNamed ? this.copy(depth + 1, kind, start) : undefined;
-    if (child) parent.children.push(child);
-    else parent.marks.push(kind.type);
+    if (child) children.push(child);
+    else marks.push(kind.type);
     if (!annotations?.length) return;
     const followsBody = previous?.isRecordSpecifier && previous.end + 1 === start;
     const owner = followsBody && previous.get("body") ? previous : (child ?? previous ?? parent);

@@ -4,6 +4,7 @@ interface Opening {
   semicolons: number;
   /** For a brace, whether it is seen to hold statements or members, and not a list of values. */
   isBlock: boolean;
+  readonly isFor: boolean;
 }
 
 const CLOSERS = new Map([
@@ -29,7 +30,7 @@ export class Repairer {
     const closer = CLOSERS.get(token);
     if (closer) {
       const semicolons = token === "(" && HEADERS.test(this.previous) ? 2 : 0;
-      this.open.push({ closer, semicolons, isBlock: false });
+      this.open.push({ closer, semicolons, isBlock: false, isFor: this.previous === "for" });
     } else if (this.open.at(-1)?.closer === token) {
       this.open.pop();
     }
@@ -61,8 +62,10 @@ export class Repairer {
 
   private closeBrackets(): string {
     let text = "";
-    while (this.open.length > 0 && this.open.at(-1)!.closer !== "}")
-      text += `${this.open.pop()!.closer} `;
+    while (this.open.length > 0 && this.open.at(-1)!.closer !== "}") {
+      const { closer, isFor, semicolons } = this.open.pop()!;
+      text += `${"; ".repeat(isFor ? Math.max(0, semicolons) : 0)}${closer} `;
+    }
     return text;
   }
 }

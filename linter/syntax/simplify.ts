@@ -29,7 +29,7 @@ export const PRAGMA_PACK = "pragma pack";
 const words = (list: string) => new Set(list.split(" "));
 const DROPPED = words(
   "__capability __restrict__ __restrict __extension__ _Nullable _Nonnull __inline __inline__ " +
-    "__volatile__ __cheri_tocap __cheri_fromcap",
+    "__volatile__ __volatile _Complex __cheri_tocap __cheri_fromcap",
 );
 const ALIGNAS = words("alignas _Alignas");
 const TYPEOF = words("typeof __typeof __typeof__ typeof_unqual");
@@ -87,6 +87,10 @@ class Simplifier {
       this.emit(token, "ptraddr_t");
       return close === undefined ? index : close - 1;
     }
+    if (text === "_Atomic") return enclosed(index + 1, (type) => this.copy(type)) ?? index;
+    // C++23's explicit object parameter, `this Self &&self`.
+    if (text === "this" && this.language === "cpp" && input[index + 1]?.isWord) return index;
+    if (text === "extern" && next === '"C++"' && input[index + 2]?.text !== "{") return index + 1;
     if (DROPPED.has(text)) return index;
     if (this.language === "cpp" && next === "(" && this.startsFunctionPointer(input, index)) {
       // Without the qualifier, `int f(int (*g)())` would parse as a variable and its initial value.

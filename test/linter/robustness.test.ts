@@ -16,7 +16,7 @@ describe("linting broken and hostile code", () => {
     "for (int i = 0; i <",
     "p->",
     'puts("hel',
-    "cheri_bounds_set(p, ",
+    "p = cheri_bounds_set(p, ",
     "char *q = (char *)",
     "struct",
     "p[",
