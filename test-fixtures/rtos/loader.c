@@ -131,9 +131,13 @@ static void *sealed_object(struct Loader *loader, ptraddr_t address, size_t size
 
 static void *resolve(struct Loader *loader, void **tables, const union Import *import) {
     size_t size = import->sizeAndPermissions & IMPORT_SIZE_MASK;
+    if (import->sizeAndPermissions & IMPORT_CAPABILITIES) {
+        // The heap's start moves up until its bounds are exact.
+        size_t skipped = -import->address & ~cheri_representable_alignment_mask(size);
+        return derive(loader->memory, import->address + skipped, size - skipped, GLOBALS);
+    }
     if (size != import->sizeAndPermissions) {
-        unsigned permissions = import->sizeAndPermissions & IMPORT_CAPABILITIES ? GLOBALS : DEVICE;
-        return derive(loader->memory, import->address, size, permissions);
+        return derive(loader->memory, import->address, size, DEVICE);
     }
     if (size) return sealed_object(loader, import->address, size);
     struct ExportEntry *entry = find_export(tables, import->address & ~IMPORT_LIBRARY);
