@@ -3,7 +3,7 @@ import { CauseMarker } from "./editor/cause";
 import { activateDecode } from "./editor/decode";
 import { activateFormat } from "./editor/format";
 import { activateInlineValues } from "./editor/inline-values";
-import { activateStatus } from "./editor/status";
+import { activateCompartmentStatus, activateStartButton } from "./editor/status";
 import { FirmwareChoice } from "./launch/choice";
 import { activateLaunch } from "./launch/launch";
 import { activateLinter } from "./lint/client";
@@ -28,7 +28,8 @@ export function activate(context: vscode.ExtensionContext): void {
   activateDecode(context);
   activateFormat(context, runs);
   activateInlineValues(context, runs);
-  activateStatus(context, runs);
+  activateStartButton(context, runs, choice);
+  activateCompartmentStatus(context, runs);
   new CauseMarker(context, runs);
 
   activateMap(context, structure);

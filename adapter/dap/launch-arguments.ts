@@ -3,7 +3,7 @@ import { UserError } from "../../support/errors";
 import { list } from "../../support/format";
 import type { LaunchArguments } from "./protocol";
 
-type Rule = "string" | "boolean" | "map" | readonly string[];
+type Rule = "string" | "boolean" | "map" | readonly (string | boolean)[];
 
 const RULES: Record<keyof LaunchArguments, Rule> = {
   program: "string",
@@ -15,7 +15,7 @@ const RULES: Record<keyof LaunchArguments, Rule> = {
   capabilityStyle: ["cheriot", "cheribsd"],
   engine: ["interpreter", "jit"],
   history: "boolean",
-  realTime: "boolean",
+  realTime: [true, false, "auto"],
   sentries: ["auto", "current", "legacy"],
   uart: ["console", "terminal"],
 };
@@ -55,7 +55,7 @@ function checkValue(key: string, value: unknown, rule: Rule): void {
     throw new UserError(`The launch key "${key}" must be ${wanted}, not ${JSON.stringify(value)}.`);
   };
   if (typeof rule !== "string") {
-    const choices = rule.map((choice) => `"${choice}"`);
+    const choices = rule.map((choice) => JSON.stringify(choice));
     if (!rule.includes(value as string)) refuse(list(choices, "or"));
   } else if (rule === "map") {
     if (!isTextMap(value)) refuse('an object such as {"/build/path": "/local/path"}');

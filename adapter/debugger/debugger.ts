@@ -34,7 +34,7 @@ export interface DebugOptions extends SourceOptions {
   readonly stopOnEntry?: boolean;
   readonly noDebug?: boolean;
   readonly history?: boolean;
-  readonly realTime?: boolean;
+  readonly realTime?: boolean | "auto";
 }
 
 /** What the debugger needs of whoever presents it. */
@@ -88,12 +88,13 @@ export class Debugger implements Debuggee {
     this.symbols = symbols;
     this.rtos = Rtos.detect(this.target, symbols);
     this.sources = new SourcePaths(() => symbols.sourceFiles, options, warn);
+    const isPaced = options.realTime === "auto" ? peripherals.appearance.lcd : options.realTime;
     this.control = new Control(this.target, host.queue, {
       moving: () => this.move(),
       halted: (halt) => this.announce(halt),
       exited: (code) => this.events.emit("exited", code),
       rest: () => host.rest(),
-      pacer: options.realTime ? new Pacer(machine, peripherals.cyclesPerSecond) : undefined,
+      pacer: isPaced ? new Pacer(machine, peripherals.cyclesPerSecond) : undefined,
       failed: (error) => warn(`Internal error: ${messageOf(error)}`),
     });
     this.breakpoints = new Breakpoints(this, host.log, new TagMonitor(this));

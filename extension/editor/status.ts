@@ -1,8 +1,33 @@
 import * as vscode from "vscode";
+import type { FirmwareChoice } from "../launch/choice";
 import type { Runs } from "../session/runs";
 
+/** In a CHERIoT project where nothing runs, the status bar offers to start. */
+export function activateStartButton(
+  context: vscode.ExtensionContext,
+  runs: Runs,
+  choice: FirmwareChoice,
+): void {
+  const item = vscode.window.createStatusBarItem("start", vscode.StatusBarAlignment.Left);
+  item.name = "Debug CHERIoT Firmware";
+  item.text = "$(debug-alt) CHERIoT";
+  item.tooltip = "Build and debug the firmware (F5)";
+  item.command = "cheriot.debugFirmware";
+  let isProject = false;
+  const update = () => (isProject && !runs.active ? item.show() : item.hide());
+  context.subscriptions.push(
+    item,
+    runs.started.event(update),
+    runs.ended.event(update),
+    choice.surveyed.event((found) => {
+      isProject = found;
+      update();
+    }),
+  );
+}
+
 /** The status bar names the compartment of the selected frame. */
-export function activateStatus(context: vscode.ExtensionContext, runs: Runs): void {
+export function activateCompartmentStatus(context: vscode.ExtensionContext, runs: Runs): void {
   const item = vscode.window.createStatusBarItem("compartment", vscode.StatusBarAlignment.Left);
   item.name = "CHERIoT Compartment";
   item.tooltip = "The compartment or library of the selected frame. Click to see it on the map.";

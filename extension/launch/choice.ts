@@ -1,6 +1,5 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { setContext } from "../commands";
 import { survey } from "./discovery";
 import { type Target, allTargets, likelyTargets, recall } from "./targets";
 
@@ -10,6 +9,9 @@ const KEY = "cheriot.firmware";
 export class FirmwareChoice {
   readonly changed = new vscode.EventEmitter<void>();
 
+  /** Says, after each look at the whole workspace, whether it holds a CHERIoT project. */
+  readonly surveyed = new vscode.EventEmitter<boolean>();
+
   constructor(private readonly memory: vscode.Memento) {}
 
   /** Everything in one workspace folder, or in all. */
@@ -17,7 +19,7 @@ export class FirmwareChoice {
     const folders = within ? [within] : (vscode.workspace.workspaceFolders ?? []);
     const surveys = await Promise.all(folders.map(({ uri }) => survey(uri.fsPath)));
     const targets = surveys.flatMap(allTargets);
-    if (!within) setContext("isProject", targets.some(isCheriot));
+    if (!within) this.surveyed.fire(targets.some(isCheriot));
     return targets;
   }
 

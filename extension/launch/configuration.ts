@@ -32,6 +32,7 @@ export class ConfigurationResolver implements vscode.DebugConfigurationProvider 
     return {
       ...DEFAULT_CONFIGURATION,
       uart: "terminal",
+      realTime: "auto",
       capabilityStyle: settings().get("capabilityStyle"),
       ...(folder && { cwd: folder.uri.fsPath }),
       ...((given.uart ?? "terminal") === "terminal" && { internalConsoleOptions: "neverOpen" }),

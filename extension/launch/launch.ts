@@ -1,6 +1,6 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { addCommands } from "../commands";
+import { addCommands, setContext } from "../commands";
 import { DEBUG_TYPE } from "../session/runs";
 import { Builder } from "./builder";
 import type { FirmwareChoice } from "./choice";
@@ -27,6 +27,7 @@ export function activateLaunch(context: vscode.ExtensionContext, choice: Firmwar
       { provideDebugConfigurations: () => [DEFAULT_CONFIGURATION] },
       vscode.DebugConfigurationProviderTriggerKind.Dynamic,
     ),
+    choice.surveyed.event((isProject) => setContext("isProject", isProject)),
     scripts,
     scripts.onDidCreate(look),
     scripts.onDidChange(look),

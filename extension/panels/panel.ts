@@ -9,6 +9,9 @@ export interface PanelOptions<Action> {
   readonly onAction: (action: Action) => unknown;
 }
 
+/** Code needs more width than our pictures do. */
+const SIDE_BY_SIDE = { orientation: 0, groups: [{ size: 0.6 }, { size: 0.4 }] };
+
 /**
  * A webview beside the sources. It is sent its whole state, as data; the page is always the same,
  * so that no text from the firmware is ever parsed as HTML.
@@ -46,12 +49,14 @@ export class Panel<State, Action> {
     const { name, title, onAction } = this.options;
     const { extensionUri } = this.context;
     const files = vscode.Uri.joinPath(extensionUri, "dist/webviews");
+    const isFirstSplit = vscode.window.tabGroups.all.length === 1;
     const panel = vscode.window.createWebviewPanel(
       `cheriot.${name}`,
       title,
       { viewColumn: vscode.ViewColumn.Two, preserveFocus },
       { enableScripts: true, enableForms: false, localResourceRoots: [files] },
     );
+    if (isFirstSplit) void vscode.commands.executeCommand("vscode.setEditorLayout", SIDE_BY_SIDE);
     panel.iconPath = vscode.Uri.joinPath(extensionUri, "extension/media/panel.svg");
     panel.webview.html = pageOf(panel.webview, vscode.Uri.joinPath(files, name), title);
     // A page is loaded afresh each time that it comes into sight.

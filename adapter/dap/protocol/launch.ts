@@ -15,8 +15,8 @@ export interface LaunchArguments {
   engine?: "interpreter" | "jit";
   /** Record the run, for going back and for provenance. On by default. */
   history?: boolean;
-  /** Keep virtual time from running ahead of the wall clock. */
-  realTime?: boolean;
+  /** Keep virtual time from running ahead of the wall clock; `auto` does so if the board has a screen. */
+  realTime?: boolean | "auto";
   /** The rules for jumps through sentries; `legacy` is for images from before return sentries. */
   sentries?: "auto" | "current" | "legacy";
   /** Where the UART's output goes: `output` events (the default), or `cheriot/uart` events. */

@@ -1,6 +1,6 @@
 import { UserError } from "../../../support/errors";
 import type { Fault } from "../../debugger/faults/fault";
-import { faultLines, faultReport } from "../../debugger/faults/report";
+import { faultParagraphs, faultReport } from "../../debugger/faults/report";
 import type { Context } from "../context";
 import type { Handlers } from "../handlers";
 import type { FaultInfo } from "../protocol";
@@ -23,11 +23,11 @@ export function faultRequests(context: Context): Handlers {
   return {
     exceptionInfo: () => {
       const fault = current();
-      const { id, summary, diagnosis, culprit } = fault;
+      const { id, diagnosis, culprit } = fault;
       return {
         exceptionId: id,
         breakMode: "always",
-        description: [summary, ...faultLines(fault, format.capabilityStyle)].join("\n"),
+        description: faultParagraphs(fault, format.capabilityStyle),
         details: { message: diagnosis, typeName: id, evaluateName: culprit?.register },
       };
     },

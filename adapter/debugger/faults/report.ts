@@ -10,14 +10,37 @@ const FRAMES_SHOWN = 24;
 
 /** What is wrong, with what, where that began and what happens next. */
 export function faultLines(fault: Fault, style?: CapabilityStyle): string[] {
-  const { diagnosis, access, culprit, cause, outcome } = fault;
+  const { diagnosis, cause } = fault;
   return [
     diagnosis,
+    ...evidence(fault, style),
+    ...(cause ? causeLines(cause) : []),
+    ...sequel(fault),
+  ];
+}
+
+/** The same for an editor's narrow box, to be taken in at a glance: what, why, and then the details. */
+export function faultParagraphs(fault: Fault, style?: CapabilityStyle): string {
+  const { summary, diagnosis, cause } = fault;
+  return [
+    [summary, diagnosis],
+    cause ? causeLines(cause) : [],
+    [...evidence(fault, style), ...sequel(fault)],
+  ]
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join("\n"))
+    .join("\n\n");
+}
+
+function evidence({ access, culprit }: Fault, style: CapabilityStyle | undefined): string[] {
+  return [
     ...(access ? [`Access: ${describeAccess(access)}`] : []),
     ...(culprit ? [`Through: ${describeCulprit(culprit, style)}`] : []),
-    ...(cause ? causeLines(cause) : []),
-    ...(outcome ? [`On continuing: ${outcome}`] : []),
   ];
+}
+
+function sequel({ outcome }: Fault): string[] {
+  return outcome ? [`On continuing: ${outcome}`] : [];
 }
 
 function describeCulprit(culprit: Culprit, style: CapabilityStyle | undefined): string {

@@ -16,14 +16,9 @@ function render(inspection: Inspection): void {
     render(inspection);
   };
   const isInteger = !capability.tag && capability.metadata === 0;
-  const register = fault?.variable && html("span.muted", {}, ` via ${expression}`);
+  const origin = fault?.variable && html("span.muted", {}, ` from ${fault.variable}`);
   showPage(
-    html(
-      "div.heading",
-      {},
-      html("h1.mono", {}, fault?.variable ?? expression, register),
-      moment(inspection),
-    ),
+    html("div.heading", {}, html("h1.mono", {}, expression, origin), moment(inspection)),
     isInteger
       ? html("p", {}, "A plain integer: it has no tag, bounds or permissions.")
       : diagram(inspection),

@@ -1,7 +1,15 @@
 // Installs code-server, a real VS Code that runs on Node, into a cache folder. Run as a script, it
 // installs; the tests import where it is.
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
 
@@ -76,4 +84,18 @@ function install() {
   writeFileSync(COMPLETE, "");
 }
 
-if (require.main === module && !existsSync(COMPLETE)) install();
+/** Built-in extensions with a telemetry key call home despite `--disable-telemetry`. None is needed. */
+function removeTelemetry() {
+  const extensions = path.join(VSCODE, "extensions");
+  for (const name of readdirSync(extensions)) {
+    const manifest = path.join(extensions, name, "package.json");
+    if (existsSync(manifest) && JSON.parse(readFileSync(manifest, "utf8")).aiKey) {
+      rmSync(path.dirname(manifest), { recursive: true });
+    }
+  }
+}
+
+if (require.main === module) {
+  if (!existsSync(COMPLETE)) install();
+  removeTelemetry();
+}

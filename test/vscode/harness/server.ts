@@ -26,7 +26,8 @@ const SETTINGS = {
   "editor.minimap.enabled": false,
   "editor.fontSize": 13,
   "extensions.ignoreRecommendations": true,
-  "git.enabled": false,
+  "telemetry.telemetryLevel": "off",
+  "remote.autoForwardPorts": false,
   "chat.commandCenter.enabled": false,
   // The terminal's text can be read only where it is drawn as elements.
   "terminal.integrated.gpuAcceleration": "off",

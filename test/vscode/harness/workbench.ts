@@ -68,6 +68,13 @@ export class Workbench {
     return this.page.keyboard.press(key);
   }
 
+  /** The start button shows that the extension has found the project. */
+  async pressF5(key = "F5"): Promise<void> {
+    await this.find(".statusbar-item", "CHERIoT").waitFor();
+    await this.find(".part.sidebar .title-label").click();
+    await this.press(key);
+  }
+
   /** Runs a command from the palette. */
   async command(title: string): Promise<void> {
     await this.quickOpen(`>${title}`, title);
