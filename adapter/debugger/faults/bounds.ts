@@ -8,6 +8,7 @@ import {
 import type { MemoryAccess } from "../../../emulator/target";
 import { hex, plural } from "../../../support/format";
 import { type AddressRange, contains } from "../../../support/range";
+import { readHeap } from "../../rtos/heap/heap";
 import type { Debuggee } from "../debuggee";
 import { stackOf } from "../stack/bounded";
 import { type NamedObject, objectsAround } from "../values/objects";
@@ -52,11 +53,10 @@ function describeRegion({ rtos }: Debuggee, { start, end }: AddressRange): strin
   if (thread) return `part of the stack of thread ${thread.id}`;
   const module = rtos?.modules.find(({ globals, role }) => role !== "loader" && holds(globals));
   if (module) return `globals of ${module.name}`;
-  const allocator = rtos?.image.withRole("allocator");
-  const imports = allocator ? rtos?.image.importsOf(allocator).memory : undefined;
-  return imports?.some((range) => range.name === "heap" && holds(range))
-    ? "memory on the heap"
-    : undefined;
+  const object = rtos && readHeap(rtos).objects.find(holds);
+  if (!object) return undefined;
+  const name = `the ${object.end - object.start}-byte heap object at ${hex(object.start)}`;
+  return start > object.start ? `part of ${name}, from its byte ${start - object.start}` : name;
 }
 
 /**
