@@ -8,7 +8,6 @@ import {
 import type { MemoryAccess } from "../../../emulator/target";
 import { hex, plural } from "../../../support/format";
 import { type AddressRange, contains } from "../../../support/range";
-import { readHeap } from "../../rtos/heap/heap";
 import type { Debuggee } from "../debuggee";
 import { stackOf } from "../stack/bounded";
 import { type NamedObject, objectsAround } from "../values/objects";
@@ -41,7 +40,8 @@ function ownerOfBounds(debuggee: Debuggee, capability: Capability): string | und
   return describeRegion(debuggee, { start, end });
 }
 
-function describeObject({ kind, name, type, owner }: NamedObject): string {
+function describeObject({ kind, name, type, owner, start, end }: NamedObject): string {
+  if (kind === "heap") return `a ${end - start}-byte heap object, ${name}`;
   const typed = type ? `\`${name}\` (${type})` : `\`${name}\``;
   if (kind === "stack") return `${typed}, on the stack of ${owner}`;
   return `the ${kind === "code" ? "function" : kind} ${typed}`;
@@ -52,11 +52,7 @@ function describeRegion({ rtos }: Debuggee, { start, end }: AddressRange): strin
   const thread = rtos?.threads.find(({ stack }) => holds(stack));
   if (thread) return `part of the stack of thread ${thread.id}`;
   const module = rtos?.modules.find(({ globals, role }) => role !== "loader" && holds(globals));
-  if (module) return `globals of ${module.name}`;
-  const object = rtos && readHeap(rtos).objects.find(holds);
-  if (!object) return undefined;
-  const name = `the ${object.end - object.start}-byte heap object at ${hex(object.start)}`;
-  return start > object.start ? `part of ${name}, from its byte ${start - object.start}` : name;
+  return module && `globals of ${module.name}`;
 }
 
 /**
