@@ -14,7 +14,6 @@ import type { Board, Hardware } from "./platform/board";
 import type { Clock } from "./platform/clock";
 import type { DeviceHost, Stateful } from "./platform/device";
 import type { InstructionStop, SpecialRegister, Stop, StopConditions } from "./target";
-import { Heat, THRESHOLDS } from "./translator/heat";
 import { Table } from "./translator/tables";
 import { Translator } from "./translator/translator";
 import { Runtime } from "./translator/wasm/runtime";
@@ -85,8 +84,7 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
     this.pages = new Pages(this.memory);
     const core = (this.core = new Core(buffer, this.memory, board));
     const interpreter = new Interpreter(core);
-    const heat = new Heat(threshold === undefined ? THRESHOLDS : [threshold]);
-    this.translator = runtime && new Translator(core, interpreter, runtime, layout, heat);
+    this.translator = runtime && new Translator(core, interpreter, runtime, layout, threshold);
     this.engine = runtime ? "jit" : "interpreter";
     const skipper = new PollSkipper(core, interpreter, this.translator ?? interpreter);
     this.executor = new Executor(core, interpreter, skipper);

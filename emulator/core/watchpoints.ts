@@ -11,7 +11,7 @@ const FLAGS = {
 
 /** Watched granules are flagged, which sends accesses to them down the slow path that asks here. */
 export class Watchpoints {
-  /** While this is false, a load need not look at the flags. */
+  /** Until this is first set, translated loads need not look at the flags. It then stays set. */
   watchesReads = false;
   /** Set for the one instruction that goes on from a watchpoint. */
   suspended = false;
@@ -28,7 +28,7 @@ export class Watchpoints {
     this.mark(false);
     this.list = list;
     this.mark(true);
-    this.watchesReads = list.some(({ on }) => on !== "write");
+    this.watchesReads ||= list.some(({ on }) => on !== "write");
   }
 
   isHit(address: number, size: number, direction: MemoryAccess["direction"]): boolean {

@@ -1,9 +1,11 @@
 import { type AddressRange, overlaps } from "../../support/range";
 import type { Breakpoints } from "../core/breakpoints";
-import { Flag, Slots, slotOf } from "../core/layout";
+import { Flag, type Layout, Slots, slotOf } from "../core/layout";
 import type { Memory } from "../core/memory";
+import { dispatch } from "./dispatch";
 import type { Exit } from "./emit/emitter";
-import type { FunctionBody, Runtime } from "./wasm/runtime";
+import { Table, fillTables } from "./tables";
+import type { CompiledFunction, FunctionBody, Runtime } from "./wasm/runtime";
 
 /** A piece of translated code with one way in. */
 export interface Region {
@@ -23,16 +25,21 @@ export class Regions {
   /** Regions wait here to be compiled together. */
   private readonly uncompiled = new Map<Region, FunctionBody>();
   private readonly entries: Int32Array;
-  /** Where the next region goes. When the table is full, the oldest makes way. */
-  nextNumber = 0;
+  private nextNumber = 0;
+  /** Runs the region at the program counter, and those that it leads to. */
+  enter: CompiledFunction | undefined = undefined;
 
   constructor(
     private readonly memory: Memory,
     private readonly runtime: Runtime,
-    entriesStart: number,
+    private readonly layout: Layout,
     private readonly onClosed: (entry: number) => void,
   ) {
-    this.entries = new Int32Array(memory.bytes.buffer, entriesStart, 2 * Slots.Count);
+    this.entries = new Int32Array(
+      memory.bytes.buffer,
+      layout.tables + Table.Entries,
+      2 * Slots.Count,
+    );
   }
 
   numbered(number: number): Region {
@@ -50,15 +57,26 @@ export class Regions {
     return region !== undefined && !holdsAny(region, breakpoints);
   }
 
+  /** A number for a new region. When the runtime is full, everything starts afresh. */
+  takeNumber(): number {
+    const { runtime, layout } = this;
+    if (!this.enter) fillTables(runtime.memory.buffer, layout.tables);
+    if (!this.enter || !runtime.hasRoomFor(this.nextNumber)) {
+      this.dropAll();
+      runtime.reset();
+      [this.enter] = runtime.compile([{ code: dispatch(layout), locals: 0 }]);
+      this.nextNumber = 0;
+    }
+    return this.nextNumber++;
+  }
+
   /** The region stays closed until `openAt`. */
   add(region: Region, body: FunctionBody): void {
-    for (const old of new Set([this.all[region.number], this.byEntry.get(region.entry)])) {
-      if (old) this.drop(old);
-    }
+    const old = this.byEntry.get(region.entry);
+    if (old) this.drop(old);
     this.all[region.number] = region;
     this.byEntry.set(region.entry, region);
     this.uncompiled.set(region, body);
-    this.nextNumber = (region.number + 1) % this.runtime.table.length;
     this.mark(region, true);
   }
 
@@ -68,7 +86,7 @@ export class Regions {
     const functions = batch.length > 0 ? this.runtime.compile([...this.uncompiled.values()]) : [];
     this.uncompiled.clear();
     batch.forEach((region, index) => {
-      this.runtime.table.set(region.number, functions[index]!);
+      this.runtime.install(region.number, functions[index]!);
       if (!holdsAny(region, breakpoints)) this.open(region);
     });
     this.open(this.byEntry.get(entry)!);
@@ -79,7 +97,6 @@ export class Regions {
     this.all[region.number] = undefined;
     this.byEntry.delete(region.entry);
     this.uncompiled.delete(region);
-    this.runtime.table.set(region.number, null);
     this.mark(region, false);
     const granules = { start: region.extent.start - 8, end: region.extent.end + 8 };
     for (const other of this.byEntry.values()) {
@@ -87,19 +104,23 @@ export class Regions {
     }
   }
 
-  /** Drops the regions that were translated from any of these bytes of RAM. */
-  dropFrom(offset: number, length: number): void {
-    for (const region of this.byEntry.values()) {
-      const { extent, spans } = region;
+  /** The regions that were translated from any of these bytes of RAM. */
+  madeFrom(offset: number, length: number): Region[] {
+    return [...this.byEntry.values()].filter(({ extent, spans }) => {
       const start = extent.start + offset - this.memory.locate(extent.start, 1);
       const changed = { start, end: start + length };
-      if (overlaps(extent, changed) && spans.some((span) => overlaps(span, changed)))
-        this.drop(region);
-    }
+      return overlaps(extent, changed) && spans.some((span) => overlaps(span, changed));
+    });
   }
 
   dropAll(): void {
-    for (const region of this.byEntry.values()) this.drop(region);
+    for (const region of this.byEntry.values()) {
+      this.close(region);
+      this.mark(region, false);
+    }
+    this.all.length = 0;
+    this.byEntry.clear();
+    this.uncompiled.clear();
   }
 
   /** Closes the regions that hold a breakpoint, and opens the others. No code is thrown away. */

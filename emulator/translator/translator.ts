@@ -9,15 +9,15 @@ import { Outcome } from "../core/operation";
 import { decodeBytes } from "../isa/decode";
 import type { Instruction } from "../isa/instruction";
 import { type Node, type Program, discover } from "./discover";
-import { NO_REGION, dispatch } from "./dispatch";
+import { NO_REGION } from "./dispatch";
+import { Effort } from "./effort";
 import { changesStatus } from "./emit/control";
 import { Emitter, type Exit } from "./emit/emitter";
 import { canTranslate, writeRegion } from "./emit/structure";
 import { buildGraph } from "./graph";
-import type { Heat } from "./heat";
-import { Regions } from "./regions";
-import { Table, fillTables } from "./tables";
-import type { CompiledFunction, Runtime } from "./wasm/runtime";
+import { Heat, THRESHOLDS } from "./heat";
+import { type Region, Regions } from "./regions";
+import type { Runtime } from "./wasm/runtime";
 
 /** A region gives its number plus one, above the index of its exit. */
 const EXIT_BITS = 16;
@@ -28,22 +28,27 @@ export class Translator implements Engine, JumpListener {
   translatedSteps = 0;
 
   private readonly regions: Regions;
-  private enter: CompiledFunction | undefined = undefined;
+  private readonly heat: Heat;
+  private readonly effort: Effort | undefined;
   /** What the regions take into account. */
   private breakpoints: Breakpoints;
   private watchesReads = false;
 
+  /** A fixed `threshold` also lifts the ration on translating. */
   constructor(
     private readonly core: Core,
     private readonly interpreter: Interpreter,
-    private readonly runtime: Runtime,
+    runtime: Runtime,
     private readonly layout: Layout,
-    private readonly heat: Heat,
+    threshold: number | undefined,
   ) {
+    this.heat = new Heat(threshold === undefined ? THRESHOLDS : [threshold]);
+    this.effort = threshold === undefined ? new Effort() : undefined;
     this.breakpoints = interpreter.breakpoints;
-    const entries = layout.tables + Table.Entries;
-    this.regions = new Regions(core.memory, runtime, entries, (entry) => heat.cool(entry));
-    core.memory.onCodeChange = (offset, length) => this.regions.dropFrom(offset, length);
+    this.regions = new Regions(core.memory, runtime, layout, (entry) => this.heat.cool(entry));
+    core.memory.onCodeChange = (offset, length) => {
+      for (const region of this.regions.madeFrom(offset, length)) this.discard(region);
+    };
   }
 
   run(): Outcome {
@@ -69,7 +74,7 @@ export class Translator implements Engine, JumpListener {
 
   /** Tries to have a region open at `entry`. Changes of breakpoints cost nothing until here. */
   private prepare(entry: number): boolean {
-    const { regions, heat } = this;
+    const { regions, heat, effort } = this;
     if (this.core.watchpoints.watchesReads && !this.watchesReads) regions.dropAll();
     this.watchesReads = this.core.watchpoints.watchesReads;
     if (this.breakpoints !== this.interpreter.breakpoints) {
@@ -78,9 +83,15 @@ export class Translator implements Engine, JumpListener {
     }
     if (regions.isOpenAt(entry | 0)) return true;
     if (!heat.isHot(entry)) return false;
+    if (!regions.has(entry, this.breakpoints)) {
+      if (effort?.isAvailable(this.core.step) === false) {
+        heat.postpone(entry);
+        return false;
+      }
+      heat.cool(entry);
+      if (effort?.holdsBack(entry) || !this.translate(entry) || heat.postpone(entry)) return false;
+    }
     heat.cool(entry);
-    const known = regions.has(entry, this.breakpoints);
-    if (!known && (!this.translate(entry) || heat.postpone(entry))) return false;
     regions.openAt(entry, this.breakpoints);
     return true;
   }
@@ -89,7 +100,7 @@ export class Translator implements Engine, JumpListener {
   private runTranslated(): "dispatch" | "interpret" | "finish" {
     const { core, regions } = this;
     const budget = core.words[Word.Budget]!;
-    const result = this.enter!();
+    const result = regions.enter!();
     const region = result === NO_REGION ? undefined : regions.numbered((result >>> EXIT_BITS) - 1);
     const exit = region?.exits[result & ((1 << EXIT_BITS) - 1)];
     core.words[Word.Budget]! -= exit?.steps ?? 0;
@@ -97,8 +108,13 @@ export class Translator implements Engine, JumpListener {
     if (!region || !exit) return "dispatch";
     core.pc = exit.address;
     if (exit.reason === "pcc" || (exit.reason === "guess" && this.givesUpGuess(exit)))
-      regions.drop(region);
+      this.discard(region);
     return exit.reason === "budget" ? "finish" : "interpret";
+  }
+
+  private discard(region: Region): void {
+    this.regions.drop(region);
+    this.effort?.noteWasted(region.entry);
   }
 
   /** A guess that keeps failing costs more than translating again without it. */
@@ -109,20 +125,17 @@ export class Translator implements Engine, JumpListener {
   }
 
   private translate(entry: number): boolean {
-    const { runtime, layout, regions } = this;
+    const { layout, regions } = this;
     const nodes = discover(this.program(entry), entry);
     if (!nodes[0]) return false;
-    if (!this.enter) {
-      fillTables(runtime.memory.buffer, layout.tables);
-      [this.enter] = runtime.compile([{ code: dispatch(layout), locals: 0 }]);
-    }
-    const number = regions.nextNumber;
+    const number = regions.takeNumber();
     const spans = spansOf(nodes);
     const extent = { start: spans[0]!.start, end: spans.at(-1)!.end };
     const emitter = new Emitter(this.core, layout, (number + 1) << EXIT_BITS);
     const body = writeRegion(emitter, buildGraph(nodes[0]), extent);
     regions.add({ number, entry, spans, extent, exits: emitter.exits }, body);
     for (const { address } of nodes) this.heat.cool(address);
+    this.effort?.spend(nodes.length);
     return true;
   }
 

@@ -7,9 +7,8 @@ export interface WasmMemory {
   readonly buffer: ArrayBuffer;
 }
 
-export interface WasmTable {
-  readonly length: number;
-  set(index: number, value: CompiledFunction | null): void;
+interface WasmTable {
+  set(index: number, value: CompiledFunction): void;
 }
 
 /** The part of the JavaScript API that is used here; its full types come only with the DOM's. */
@@ -21,6 +20,8 @@ interface Api {
 }
 
 const TABLE_SIZE = 2048;
+/** A table keeps alive every module that has used it, so after so many it must be replaced. */
+const MODULES_PER_TABLE = 512;
 const WASM_PAGE_SIZE = 1 << 16;
 const HEADER = "\0asm\x01\0\0\0";
 const Section = { Type: 1, Import: 2, Function: 3, Export: 7, Code: 10 } as const;
@@ -41,7 +42,8 @@ export interface FunctionBody {
 
 export class Runtime {
   /** The functions that `tailCall` reaches. */
-  readonly table: WasmTable;
+  private table: WasmTable | undefined;
+  private modules = 0;
 
   /** Undefined where WebAssembly is missing or forbidden, or its memory cannot be reserved. */
   static create(size: number): Runtime | undefined {
@@ -59,13 +61,26 @@ export class Runtime {
   private constructor(
     private readonly api: Api,
     readonly memory: WasmMemory,
-  ) {
-    this.table = new api.Table({ element: "anyfunc", initial: TABLE_SIZE });
+  ) {}
+
+  /** Starts an empty table, and lets go of all that was compiled before. It comes before `compile`. */
+  reset(): void {
+    this.table = new this.api.Table({ element: "anyfunc", initial: TABLE_SIZE });
+    this.modules = 0;
+  }
+
+  hasRoomFor(index: number): boolean {
+    return index < TABLE_SIZE && this.modules < MODULES_PER_TABLE;
+  }
+
+  install(index: number, code: CompiledFunction): void {
+    this.table?.set(index, code);
   }
 
   /** Compiles the functions as one module, which costs far less than a module for each. */
   compile(bodies: readonly FunctionBody[]): CompiledFunction[] {
     const { api, memory, table } = this;
+    this.modules++;
     // Knowing the memory's size lets the compiler drop the checks on constant addresses.
     const pages = memory.buffer.byteLength / WASM_PAGE_SIZE;
     const exported = (index: number) =>
