@@ -11,7 +11,7 @@ import { Pages } from "./core/pages";
 import { PollSkipper } from "./core/polling";
 import type { PagedMemory, Recordable } from "./history/recordable";
 import type { Board, Hardware } from "./platform/board";
-import type { Clock } from "./platform/clock";
+import type { Alarm, Clock } from "./platform/clock";
 import type { DeviceHost, Stateful } from "./platform/device";
 import type { InstructionStop, SpecialRegister, Stop, StopConditions } from "./target";
 import { Table } from "./translator/tables";
@@ -70,6 +70,7 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
   private readonly memory: Memory;
   private readonly executor: Executor;
   private readonly translator: Translator | undefined;
+  private readonly inputAlarm: Alarm;
   private readonly parts: readonly Stateful[];
 
   constructor(
@@ -89,6 +90,7 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
     const skipper = new PollSkipper(core, interpreter, this.translator ?? interpreter);
     this.executor = new Executor(core, interpreter, skipper);
     this.hardware = board.attach(this.createHost());
+    this.inputAlarm = core.clock.createAlarm(() => undefined);
     core.connect(this.hardware);
     const devices = this.hardware.devices.map(({ device }) => device);
     const { clock, cycleCounter, retiredCounter } = core;
@@ -135,11 +137,17 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
     this.core.pc = entry;
   }
 
-  /** The one way in for the outside world: `change` acts on a device, between two steps. */
+  /**
+   * The one way in for the outside world: `change` acts on a device, between two steps. A core that
+   * is awake takes any interrupt a step later, so that input at a stop leaves it where it is.
+   */
   input(change: () => void): void {
     const apply = () => {
+      const { core } = this;
       change();
-      this.executor.settle();
+      if (core.waiting) this.executor.settle();
+      else if (core.interruptsEnabled && core.pendingInterrupts)
+        this.inputAlarm.set(core.clock.cycles + 1);
     };
     if (this.onInput) this.onInput(apply);
     else apply();

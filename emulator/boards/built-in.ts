@@ -148,6 +148,7 @@ export const BUILT_IN_BOARDS: ReadonlyMap<string, object> = new Map<string, obje
   ["ibex-safe-simulator", ibex],
   ["ibex-arty-a7-100", arty],
   ["kudu-safe-simulator", kudu],
+  ["sonata", sonata],
   ["sonata-0.2", sonata02],
   ["sonata-0.4", sonata04],
   ["sonata-1.0", sonata],

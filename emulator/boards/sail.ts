@@ -1,10 +1,8 @@
 import { Interrupt } from "../capability/causes";
-import { ADDRESS_SPACE } from "../capability/encoding";
 import { Clint } from "../devices/clint";
-import { mapHtif } from "../devices/htif";
 import { Plic } from "../devices/plic";
 import { SailUart } from "../devices/sail-uart";
-import type { Board, CoreProfile } from "../platform/board";
+import type { CoreProfile } from "../platform/board";
 import { mapDevices } from "./parts";
 import type { Platform } from "./platform";
 
@@ -17,9 +15,6 @@ export const SAIL_CORE: CoreProfile = {
 };
 
 const RAM = { start: 0x80000000, end: 0x84000000 };
-const CLINT = { start: 0x02000000, end: 0x020c0000 };
-const UART = { start: 0x10000000, end: 0x10000100 };
-const REVOCATION_BITMAP = 0x83000000;
 
 const PLIC_SOURCES = 32;
 const HIGHEST_PRIORITY = 7;
@@ -37,21 +32,3 @@ export const SAIL: Platform = {
     return { devices: mapDevices(host, devices, models), console: uart };
   },
 };
-
-/** The platform of the Sail simulator. Firmware without the symbol `tohost` cannot exit. */
-export function sailBoard({ tohost }: { tohost?: number | undefined } = {}): Board {
-  return {
-    name: "sail",
-    ram: [RAM],
-    revocation: { start: RAM.start, end: ADDRESS_SPACE, bitmap: REVOCATION_BITMAP },
-    stepsPerTick: 100,
-    core: SAIL_CORE,
-    attach: (host) => ({
-      devices: [
-        { ...UART, device: new SailUart(host) },
-        { ...CLINT, device: new Clint(host) },
-        ...(tohost === undefined ? [] : [mapHtif(host, tohost)]),
-      ],
-    }),
-  };
-}

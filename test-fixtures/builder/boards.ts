@@ -16,6 +16,19 @@ export const BOARDS: Readonly<Record<string, Board>> = {
       shadow: [0x8300_0000, 0x8300_1000],
     },
   },
+  // With the mixin that keeps code in SRAM.
+  "sonata-1.1": {
+    memory: [0x0010_1000, 0x0012_0000],
+    devices: {
+      shadow: [0x3000_0000, 0x3000_0800],
+      gpio_board: [0x8000_0000, 0x8000_001c],
+      rgbled: [0x8000_9000, 0x8000_9020],
+      clint: [0x8004_0000, 0x8005_0000],
+      uart: [0x8010_0000, 0x8010_0034],
+      i2c0: [0x8020_0000, 0x8020_0080],
+      spi_lcd: [0x8030_0000, 0x8030_1000],
+    },
+  },
   "ibex-safe-simulator": {
     memory: [0x2004_0000, 0x2008_0000],
     devices: {

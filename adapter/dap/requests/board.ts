@@ -17,7 +17,7 @@ export function boardRequests(context: Context): Handlers {
     const { state } = context.debug.control;
     if (state === "exited") throw new UserError("The firmware has exited; restart it first.");
     input();
-    // Input can raise an interrupt, which a core at rest takes at once.
+    // Registers of devices have changed, and a sleeping core may have woken.
     if (state === "stopped") context.changed();
     announce();
   };

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Elf } from "../../../adapter/symbols/elf/elf";
-import { sailBoard } from "../../../emulator/boards/sail";
+import { sailBoard } from "../../boards/support/boards";
 import { Machine, type MachineOptions } from "../../../emulator/machine";
 
 /** A machine at reset, with an ELF image for the Sail board. `output` collects the UART's bytes. */

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { sailBoard } from "../../../emulator/boards/sail";
+import { sailBoard } from "../../boards/support/boards";
 import {
   type Capability,
   EXECUTABLE_ROOT,

@@ -1,0 +1,7 @@
+import { builtInBoard } from "../../../adapter/debugger/launch/board-file";
+import { type BuildOptions, buildBoard } from "../../../emulator/boards/build";
+
+export const boardNamed = (name: string, options: BuildOptions = {}) =>
+  buildBoard(builtInBoard(name), options);
+
+export const sailBoard = (options: BuildOptions = {}) => boardNamed("sail", options);

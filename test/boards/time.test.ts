@@ -1,0 +1,77 @@
+import assert from "node:assert/strict";
+import { Pacer } from "../../adapter/debugger/execution/pacer";
+import { Bench } from "./support/bench";
+
+const POINTERS = { a0: 0x8010_0000, a1: 0x8004_bff8, a2: 0x0010_8000, a3: 0x8000_a000 };
+const UNTIL_INPUT = "clw t0, 20(a0); andi t0, t0, 32; bne t0, zero, poll";
+const DONE = "addi s1, s1, 1; end: cjal zero, end";
+
+const LOOPS = {
+  "only waits": `poll: ${UNTIL_INPUT}; ${DONE}`,
+  "counts its turns": `poll: addi s0, s0, 1; ${UNTIL_INPUT}; ${DONE}`,
+  "counts in memory": `poll: clw t1, 0(a2); addi t1, t1, 1; csw t1, 0(a2); addi t1, zero, 0; ${UNTIL_INPUT}; clw s0, 0(a2); ${DONE}`,
+  "watches mcycle": `poll: csrrs t1, mcycle, zero; srli t1, t1, 12; bne t1, zero, out; ${UNTIL_INPUT}; out: csrrs s0, minstret, zero; ${DONE}`,
+  "watches the timer": `poll: clw t1, 0(a1); srli t1, t1, 12; beq t1, zero, poll; csrrs s0, minstret, zero; ${DONE}`,
+  "waits for the revoker": `lui t0, 4; csw t0, 4(a3); csw t0, 8(a3); poll: clw t0, 12(a3); andi t0, t0, 1; bne t0, zero, poll; csrrs s0, minstret, zero; ${DONE}`,
+};
+
+describe("a loop that polls a device", () => {
+  for (const [name, source] of Object.entries(LOOPS)) {
+    it(`ends up where single steps do, if it ${name}`, () => {
+      const run = (engine: "jit" | "interpreter", conditions = {}) => {
+        const bench = new Bench("sonata-1.1", { engine, threshold: 1 }).load(source, POINTERS);
+        bench.machine.run(10_007, conditions);
+        const midway = bench.machine.saveState();
+        bench.type("x");
+        bench.machine.run(100, conditions);
+        assert.equal(bench.register("s1").address, 1);
+        return [midway, bench.machine.saveState()];
+      };
+      const stepped = run("interpreter", { observer: () => false });
+      assert.deepEqual(run("interpreter"), stepped);
+      assert.deepEqual(run("jit"), stepped);
+    });
+  }
+
+  it("does not ask the device at every turn", () => {
+    const bench = new Bench("sonata-1.1").load(LOOPS["only waits"], POINTERS);
+    const uart = bench.device("uart");
+    const read = uart.read!.bind(uart);
+    let reads = 0;
+    uart.read = (offset, size) => (reads++, read(offset, size));
+    bench.machine.run(1_000_000);
+    assert.equal(bench.machine.step, 1_000_000);
+    assert.ok(reads < 100, `${reads} reads`);
+  });
+});
+
+describe("the pacer", () => {
+  /** Runs a machine of 1000 cycles a second until the pacer holds it back. */
+  function paced(sleepAt = new Map<number, number>()) {
+    const machine = { step: 0, clock: { cycles: 0 } };
+    let wall = 50;
+    const pacer = new Pacer(machine, 1000, () => wall);
+    const runAt = (seconds: number) => {
+      wall = 50 + seconds;
+      for (let until; (until = pacer.nextRest()) !== "now";) {
+        while (machine.step < until) machine.clock.cycles += 1 + (sleepAt.get(++machine.step) ?? 0);
+      }
+      return machine.step;
+    };
+    runAt(0);
+    return runAt;
+  }
+
+  it("lets as many cycles pass as the wall clock has", () => {
+    assert.equal(paced()(0.0505), 51);
+  });
+
+  it("waits out each sleep before the next begins", () => {
+    const runAt = paced(new Map([5, 10, 15].map((step) => [step, 1000])));
+    assert.deepEqual([0.05, 0.9, 1.05, 2.05].map(runAt), [5, 5, 10, 15]);
+  });
+
+  it("does not hurry to make up for a pause", () => {
+    assert.ok(paced()(60) < 5);
+  });
+});

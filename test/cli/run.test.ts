@@ -1,0 +1,124 @@
+import assert from "node:assert/strict";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { openSync, readFileSync } from "node:fs";
+import { scratch } from "../boards/support/files";
+import { command } from "../support/command";
+import { marker } from "../support/markers";
+import { CLI, fixture } from "../support/paths";
+
+const BARE = fixture("bare-metal");
+
+describe("the run command", () => {
+  const files = scratch();
+
+  it("runs a bare file, with only the UART on standard output and the counts last", () => {
+    const { status, stdout, lines } = command([BARE, "--stats"]);
+    assert.deepEqual([status, stdout, lines.at(-2)], [0, "Bare metal\n", "SUCCESS"]);
+    const stats = JSON.parse(lines.at(-1)!);
+    assert.deepEqual(Object.keys(stats), ["steps", "retired", "traps", "interrupts", "seconds"]);
+    assert.deepEqual([stats.traps, stats.steps - stats.retired], [1, 1]);
+  });
+
+  it("exits with the firmware's code", () => {
+    const { status, lines } = command(["run", fixture("exit-code")]);
+    assert.ok(status! > 0);
+    assert.equal(lines.at(-1), `FAILURE: ${status}`);
+  });
+
+  it("stops exactly at the instruction limit, even in a trap loop, and counts the faults", () => {
+    const { status, lines, stderr } = command([
+      fixture("hostile-trap-loop"),
+      "-l",
+      "5000",
+      "--stats",
+    ]);
+    assert.deepEqual([status, JSON.parse(lines.at(-1)!).steps], [124, 5000]);
+    assert.match(stderr, /and \d+ more faults/);
+  });
+
+  it("reports a fault at its line, and with --explain its cause", () => {
+    const { stderr } = command([BARE, "--explain"]);
+    for (const label of ["fault", "cause"]) {
+      assert.ok(stderr.includes(`bare-metal.S:${marker("bare-metal.S", label).line}`), stderr);
+    }
+  });
+
+  it("feeds a pipe to the UART, and says who waits when nothing more can happen", () => {
+    const { status, stdout, stderr } = command([fixture("echo")], "abc.");
+    assert.deepEqual([status, stdout], [124, "Ready\nABC."]);
+    assert.match(stderr, /Deadlock[^]*an interrupt that cannot come/);
+  });
+
+  it("feeds a long file to an interrupt handler without loss", () => {
+    const text = "0123456789abcdef".repeat(10_000);
+    const input = openSync(files.write("input", text), "r");
+    const { stdout } = spawnSync(process.execPath, [CLI, fixture("sonata-interrupts")], {
+      stdio: [input, "pipe", "ignore"],
+    });
+    assert.ok(stdout.toString() === `0${text}`);
+  });
+
+  it("ends quietly when its reader goes away", async () => {
+    const child = spawn(process.execPath, [CLI, fixture("hostile-flood")]);
+    await once(child.stdout, "data");
+    child.stdout.destroy();
+    assert.deepEqual(await once(child, "exit"), [141, null]);
+  });
+
+  for (const [args, message] of [
+    [["missing"], /^cheriot-debug: missing does not exist/],
+    [[BARE, "--board", "sonatina"], /^cheriot-debug: There is no board/],
+    [[BARE, "-l", "many"], /whole number/],
+    [[BARE, "--trace=everything"], /Choose instr, reg/],
+    [[BARE, "--lcd", "lcd.png"], /has no LCD/],
+  ] as const) {
+    it(`refuses ${args.at(-1)} with one line and exit code 2`, () => {
+      const { status, stdout, lines } = command(["run", ...args]);
+      assert.deepEqual([status, stdout, lines.length], [2, "", 1]);
+      assert.match(lines[0], message);
+    });
+  }
+
+  describe("with the habits of cheriot_sim", () => {
+    // The formats are those of the print statements in the Sail model.
+    it("traces everything after a bare -v, and leaves the run as it was", () => {
+      const { stdout, lines } = command(["-v", BARE, "--board", "sail"]);
+      assert.equal(stdout, "Bare metal\n");
+      assert.deepEqual(lines.slice(0, 4), [
+        "mem[X,0x80000000] -> 0x045B",
+        "mem[X,0x80000002] -> 0x03D0",
+        "[0] [M]: 0x80000000 (0x03D0045B) cspecialrw cs0, mtdc, cnull",
+        "x8 <- 0x00000000 (v:1 0x00000000-0x100000000 l:0x100000000 o:0x0 p:G RWcmgl -- ---)",
+      ]);
+      for (const line of [
+        /^mem\[R,0x8000....\] -> 0x42$/,
+        /^uart\[0x00000000\] <- 0x00000042$/,
+        /^CHERI BoundsViolation Reg=c10\/ca0 PC=0x8000....$/,
+        /^trapping from M to M to handle cheri$/,
+        /^handling exc#0x1C at priv M with tval 0x00000141$/,
+        /^mem\[0x8000....\] <- 0x00000001$/,
+      ]) {
+        assert.ok(
+          lines.some((text) => line.test(text)),
+          String(line),
+        );
+      }
+    });
+
+    it("adds and removes kinds in order, and writes the UART and the trace to files", () => {
+      const [log, trace] = [files.path("uart.log"), files.path("trace.log")];
+      const kinds = ["-v", "-V", "--trace=reg", "--trace", "exception", "--no-trace=reg"];
+      const { stdout } = command([...kinds, "-t", log, "--trace-output", trace, BARE]);
+      assert.deepEqual([stdout, readFileSync(log, "utf8")], ["", "Bare metal\n"]);
+      assert.match(readFileSync(trace, "utf8"), /^CHERI BoundsViolation[^\n]*\n$/);
+    });
+
+    it("puts each source line before its instructions", () => {
+      const { lines } = command([BARE, "--board", "sail", "--trace-source", "-l1"]);
+      const { line } = marker("bare-metal.S", "start");
+      assert.match(lines[0], new RegExp(`^# .*bare-metal.S:${line}: cspecialr s0, mtdc`));
+      assert.match(lines[1], /^\[0\] \[M\]/);
+    });
+  });
+});
