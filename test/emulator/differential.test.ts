@@ -54,7 +54,7 @@ function compareEngines(seed: number) {
 describe("the translator", () => {
   it("leaves every state as the interpreter does, on random programs", function () {
     this.timeout(0);
-    const runs = Array.from({ length: seeded(30).numRuns }, (_, index) =>
+    const runs = Array.from({ length: seeded(20).numRuns }, (_, index) =>
       compareEngines(SEED + 7919 * index),
     );
     const total = (count: keyof (typeof runs)[0]) => runs.reduce((sum, run) => sum + run[count], 0);

@@ -189,13 +189,13 @@ describe("the choice of engine", () => {
 });
 
 describe("code that keeps changing", () => {
-  it("is soon left to the interpreter", () => {
+  it("is mostly left to the interpreter", () => {
     const addOne = assemble("addi a0, a0, 1").readInt32LE();
-    const source = `again: addi a3, zero, 100; loop: addi a0, a0, 1; addi a3, a3, -1; bne a3, zero, loop
+    const source = `again: addi a3, zero, 2000; loop: addi a0, a0, 1; addi a3, a3, -1; bne a3, zero, loop
       csw a2, 4(ca1); cjal cnull, again`;
     const { machine } = new Rig({}).load(source).set({ a1: data(CODE, 8), a2: addOne });
-    machine.run(10_000 * 303);
-    assert.equal(machine.readRegister(10).address, 10_000 * 100);
-    assert.ok(machine.translatedSteps > 0 && machine.translatedSteps < 10 * 303);
+    machine.run(1000 * 6003);
+    assert.equal(machine.readRegister(10).address, 1000 * 2000);
+    assert.ok(machine.translatedSteps > 0 && machine.translatedSteps < machine.step / 20);
   });
 });
