@@ -1,0 +1,97 @@
+import assert from "node:assert/strict";
+import { type Cause, explainCause } from "../../adapter/debugger/provenance/cause";
+import { provenanceOf } from "../../adapter/debugger/provenance/events";
+import { instructionAt } from "../../emulator/isa";
+import { faultsOf, lineOf, placeOfFault, record, type Recording } from "../provenance/support";
+import { firmware } from "../support/paths";
+import { debugFirmware } from "../support/session";
+
+type Expected = [line: string, kind: Cause["kind"], instruction: RegExp];
+
+const ARRAY: Expected = ["crash_recovery_inner.cc:55", "bounds", /^csetbounds/];
+const stackTest = (line: number) => `stack_integrity_thread.cc:${line}`;
+const throughNull = (line: number): Expected => [stackTest(line), "never tagged", /^csh$/];
+const masked = (line: number): Expected => [stackTest(line), "permission", /^candperm$/];
+const cleared = (line: number): Expected => [stackTest(line), "explicit", /^ccleartag$/];
+
+/** From reading the tests' sources, in the order in which they fault. */
+const CAUSES: Expected[] = [
+  ...[ARRAY, ARRAY, ARRAY, ARRAY],
+  // The handler stores through its own pcc, which was last handed back by a call on this line.
+  ["crash_recovery_inner.cc:20", "permission", /./],
+  ARRAY,
+  // The handler jumps to its return address as if that were a function.
+  ["entry.S:681", "seal", /^cjalr$/],
+  ["compartment_calls-test.cc:72", "never tagged", /^cmove$/],
+  ["compartment_calls-test.cc:75", "never tagged", /^cmove$/],
+  throughNull(88),
+  ["entry.S:605", "unrepresentable", /^cincoffsetimm$/],
+  ...[throughNull(99), throughNull(99), masked(99), throughNull(99), throughNull(99)],
+  ...[throughNull(99), masked(99), throughNull(99), masked(99)],
+  ...[masked(109), masked(109), masked(109)],
+  ...[throughNull(116), cleared(116), cleared(126)],
+];
+
+describe("provenance in test-suite", () => {
+  let recording: Recording;
+  let faults;
+  before(() => {
+    recording = record(firmware("test-suite"));
+    faults = Array.from(faultsOf(recording), (trap) => ({ trap, step: recording.target.step }));
+  });
+
+  const causeOf = ({ trap, step }) => (recording.target.seek(step), explainCause(recording, trap));
+
+  it("explains all 26 faults", async () => {
+    assert.equal(faults.length, 26);
+    for (const [index, [line, kind, instruction]] of CAUSES.entries()) {
+      const cause = (await causeOf(faults[index]))!;
+      assert.deepEqual([lineOf(cause), cause.kind], [line, kind], `fault ${index}`);
+      recording.target.seek(cause.step);
+      assert.match(instructionAt(recording.target, recording.target.pc)!.mnemonic, instruction);
+    }
+    assert.equal(CAUSES.length, faults.length);
+  });
+
+  it("finds where the switcher moved a stack pointer below its base, and why it was at it", async () => {
+    const cause = (await causeOf(faults.find(({ step }) => step === 463505)))!;
+    assert.deepEqual([cause.step, cause.pc], [463505 - 27, 0x80002636]);
+    assert.match(
+      cause.notes.join(),
+      /earlier fault .* TagViolation at stack_integrity_thread.cc:88/,
+    );
+  });
+
+  it("follows a stack pointer through the switcher's copies, back to the root", async () => {
+    const { trap, step } = faults[13];
+    recording.target.seek(step);
+    const events = await provenanceOf(recording, placeOfFault(trap));
+    assert.match(events[0].description, /memory root/);
+    assert.deepEqual(
+      events.slice(-3).map(({ kind, compartment }) => `${kind} in ${compartment}`),
+      ["permissions-removed in stack_integrity_thread", "stored in switcher", "loaded in switcher"],
+    );
+    assert.match(events.at(-1)!.description, /trusted stack of thread 1/);
+  });
+
+  it("names the free that dropped an object's last claim, and not those before it", async () => {
+    const session = await debugFirmware("test-suite");
+    await session.stopOn({});
+    await session.breakAt("allocator-test.cc", 363);
+    await session.expectStop("breakpoint");
+    const text = await session.console("why alloc");
+    assert.match(text, /allocated at allocator-test.cc:319 .*\n.* by allocator_test, on thread 1/);
+    assert.match(text, /freed at allocator-test.cc:357 .*\n.* by allocator_test, on thread 1/);
+  });
+
+  it("reports progress on a long question, and can cancel it", async () => {
+    const session = await debugFirmware("test-suite");
+    await session.stopOn({});
+    await session.breakAt("allocator-test.cc", 363);
+    await session.expectStop("breakpoint");
+    const before = await session.request("cheriot/position");
+    session.on("progressStart", ({ progressId }) => void session.request("cancel", { progressId }));
+    await assert.rejects(session.provenance("$csp"), /cancelled/);
+    assert.deepEqual(await session.request("cheriot/position"), before);
+  });
+});
