@@ -53,5 +53,10 @@ function denseSource() {
   const cases = readdirSync(folder)
     .filter((name) => name.endsWith(".c"))
     .map((name) => readFileSync(path.join(folder, name), "utf8").replace(/([;{}]) /g, "$1\n"));
-  return cases.join("").repeat(2).split("\n").slice(0, LINES).join("\n");
+  let count = 0;
+  const renamed = cases
+    .join("")
+    .repeat(2)
+    .replace(/\b[a-h](?=\()/g, () => `f${count++}`);
+  return renamed.split("\n").slice(0, LINES).join("\n");
 }

@@ -37,7 +37,7 @@ export function lowerCall(node: SyntaxNode, scope: Scope): Expression {
   const name = callee.text.replace(/^(?:(?:std |CHERI )?:: )| <[^]*/g, "");
   const meaning = resolveName(callee, scope);
   if (NAMED_CASTS.test(name)) {
-    const written = (callee.get("name")?.get("arguments") ?? callee.get("arguments"))?.children[0];
+    const written = templateArgument(callee);
     return build.cast(
       node,
       describedType(written, scope),
@@ -48,6 +48,14 @@ export function lowerCall(node: SyntaxNode, scope: Scope): Expression {
   if (meaning?.kind === "type" || name === "Capability")
     return construct(node, callee, list, scope);
   const values = lowerAll(list, scope);
+  if (name === "make_unique") {
+    const target = describedType(templateArgument(callee), scope);
+    const type = {
+      ...pointerTo(target.kind === "array" ? target.element : target),
+      isWrapper: true,
+    };
+    return build.call(node, "new", [build.other(node), build.capture(node, values)], type);
+  }
   if (meaning?.kind === "variable" || meaning?.kind === "field") {
     return indirectCall(node, lower(callee, scope), values);
   }
@@ -55,6 +63,10 @@ export function lowerCall(node: SyntaxNode, scope: Scope): Expression {
   return type
     ? build.call(node, name, values, type)
     : directCall(node, name, meaning, values, scope);
+}
+
+function templateArgument(callee: SyntaxNode): SyntaxNode | undefined {
+  return (callee.get("arguments") ?? callee.get("name")?.get("arguments"))?.children[0];
 }
 
 /** The result of a function whose type follows that of an argument. */

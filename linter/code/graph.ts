@@ -11,14 +11,16 @@ export type Event =
 /** A node of a function's control-flow graph. */
 export interface Step {
   readonly event: Event;
-  readonly next: Step[];
-  readonly previous: Step[];
+  next: readonly Step[];
+  previous: readonly Step[];
 }
+
+const NONE: readonly Step[] = [];
 
 export const newStep = (event: Event = { kind: "join" }): Step => ({
   event,
-  next: [],
-  previous: [],
+  next: NONE,
+  previous: NONE,
 });
 
 /** Builds the graph in source order, with one step for each expression. */
@@ -35,9 +37,12 @@ export class GraphBuilder {
   }
 
   jump(target: Step | undefined): void {
-    for (const step of target ? this.frontier : []) {
-      step.next.push(target!);
-      target!.previous.push(step);
+    if (target) {
+      // Most steps have one neighbour each way, and `push` would reserve room for many.
+      for (const step of this.frontier)
+        step.next = step.next.length > 0 ? [...step.next, target] : [target];
+      target.previous =
+        target.previous.length > 0 ? target.previous.concat(this.frontier) : this.frontier;
     }
     this.frontier = [];
   }

@@ -10,6 +10,7 @@ import {
   decay,
   INT,
   pointerTo,
+  signatureOf,
   SIZE,
   sizeOf,
   type Type,
@@ -129,7 +130,15 @@ export function lowerPostfixOperand(node: SyntaxNode | undefined, scope: Scope):
 function lowerSubscript(node: SyntaxNode, scope: Scope): Expression {
   const array = lowerPostfixOperand(node.get("argument"), scope);
   const index = lower(node.get("index") ?? node.get("indices")?.children[0], scope);
-  if (array.type.kind === "record") return build.other(node, [array, index]);
+  if (array.type.kind === "record") {
+    const meaning = array.type.layout.scope.member("operator[]");
+    const overloads = meaning?.kind === "function" ? meaning.overloads : [];
+    return build.other(
+      node,
+      [array, index],
+      signatureOf(chooseOverload(overloads, scope))?.returns,
+    );
+  }
   return build.element(node, array, index);
 }
 

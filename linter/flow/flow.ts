@@ -5,7 +5,9 @@ import type { Routine } from "../code/routine";
 import { Limits } from "../limits";
 import { foldBinary } from "../preprocessor/arithmetic";
 import { isWellKnown } from "../semantics/library";
+import type { Origin } from "./origins";
 import { isAutomatic, placeOf } from "./places";
+import type { Provenance } from "./provenance";
 
 /** The writes that a read may see. */
 export interface Definitions {
@@ -22,6 +24,9 @@ const rootOf = (place: string) => place.slice(0, place.indexOf(";"));
 
 /** Answers questions about the order of events in one function, by searching its graph on demand. */
 export class Flow {
+  /** What `originsOf` and `provenanceOf` have worked out. */
+  readonly origins = new Map<Expression, readonly Origin[]>();
+  readonly provenances = new Map<Expression, Provenance>();
   private readonly definitions = new Map<Expression, Definitions>();
   private readonly constants = new Map<Expression, bigint | undefined>();
   /** The place that each expression assigns, or lets other code change. */

@@ -1,3 +1,4 @@
+import { remember } from "../../support/collections";
 import type { Binary, Call, Expression } from "../code/expression";
 import { Limits } from "../limits";
 import { intrinsicNamed } from "../semantics/intrinsics";
@@ -21,13 +22,9 @@ export interface Origin extends Stop {
   readonly trail: readonly Stop[];
 }
 
-const traces = new WeakMap<Expression, readonly Origin[]>();
-
 /** Follows a pointer back through casts, copies and arithmetic to where it may have started. */
 export function originsOf(pointer: Expression, flow: Flow): readonly Origin[] {
-  let origins = traces.get(pointer);
-  if (!origins) traces.set(pointer, (origins = new Tracer(flow).trace(pointer)));
-  return origins;
+  return remember(flow.origins, pointer, () => new Tracer(flow).trace(pointer));
 }
 
 class Tracer {

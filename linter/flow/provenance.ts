@@ -18,11 +18,10 @@ const CAPABILITY: Provenance = { mayCarry: true };
 /** A mask below this keeps alignment bits, not an address. */
 const SMALL_MASK = 0x10000n;
 
-const memory = new WeakMap<Expression, Provenance>();
-
 export function provenanceOf(expression: Expression, flow: Flow, depth = 0): Provenance {
   if (expression.constant !== undefined) return NUMBER;
   if (depth > Limits.traceLength) return { mayCarry: false, isUnknown: true };
+  const memory = flow.provenances;
   if (!memory.has(expression)) {
     // A value that a loop feeds back into itself adds nothing.
     memory.set(expression, NUMBER);

@@ -2,6 +2,7 @@ import type { Binary, Expression } from "../code/expression";
 import type { Flow } from "../flow/flow";
 import { provenanceOf } from "../flow/provenance";
 import { operationOf } from "../semantics/library";
+import { isCapabilityInteger } from "../semantics/types";
 import type { Rule } from "./rule";
 
 /** Bits from here up select megabytes: changing one leaves any real object far behind. */
@@ -16,7 +17,8 @@ export const highBitTagging: Rule = {
   *check(context) {
     for (const [binary, flow] of context.each("binary")) {
       const { operator, left, right } = binary;
-      if (!["|", "^", "&"].includes(operator)) continue;
+      const addsFlag = operator === "+" && isCapabilityInteger(binary.type) && right.constant;
+      if (!["|", "^", "&"].includes(operator) && !addsFlag) continue;
       const changes = operator === "&" ? clearsHighBits : setsHighBits;
       const pointer = changes(right, flow) ? left : changes(left, flow) ? right : undefined;
       if (!pointer || !isPointer(pointer, binary, flow)) continue;
@@ -44,7 +46,9 @@ function clearsHighBits(mask: Expression, flow: Flow): boolean {
   const constant = flow.constantOf(mask);
   if (constant === undefined) return false;
   const keepsLowBits = ((constant | ALIGNMENT_BITS) & LOW_BITS) === LOW_BITS;
-  return keepsLowBits && BigInt.asIntN(32, constant) >> FIRST_HIGH_BIT !== -1n;
+  // A mask from a 64-bit port, such as 0x0000ffffffffffff, has its own width.
+  const width = constant >> 32n === 0n ? 32 : 64;
+  return keepsLowBits && BigInt.asIntN(width, constant) >> FIRST_HIGH_BIT !== -1n;
 }
 
 /** A capability, or a bare address that is on its way back into one. */
@@ -63,7 +67,7 @@ function isPointer(operand: Expression, whole: Binary, flow: Flow): boolean {
 function isOnlyRead({ parent, isUsed, type }: Expression): boolean {
   if (!parent) return !!isUsed;
   if (parent.type.kind !== "integer") return false;
-  const isCapability = type.kind === "integer" && type.purpose === "capability";
+  const isCapability = isCapabilityInteger(type);
   return (
     parent.type.purpose === "boolean" || (isCapability && parent.type.purpose !== "capability")
   );

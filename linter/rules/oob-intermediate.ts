@@ -1,6 +1,7 @@
 import { type Binary, type Expression, isComparison, withCasts } from "../code/expression";
-import type { Flow } from "../flow/flow";
-import { boundsOf, displacementOf, isParameter, originsOf } from "../flow/origins";
+import { evaluated, type Flow } from "../flow/flow";
+import { boundsOf, displacementOf, type Origin, originsOf } from "../flow/origins";
+import { placeOf } from "../flow/places";
 import { headerReads } from "./header-before-pointer";
 import type { Context, Fix, Rule } from "./rule";
 
@@ -34,14 +35,14 @@ function goesBelow(step: Binary, flow: Flow): boolean {
   const direction = step.operator === "-" ? -1 : 1;
   if (amount === undefined ? direction > 0 : Number(amount) * direction >= 0) return false;
   const distance = Math.abs(Number(amount ?? 1n) * (parts.scale || 1));
-  const comesBack = !!additionAfter(step);
+
   const origins = originsOf(parts.base, flow);
   return (
     origins.length > 0 &&
     origins.every((origin) => {
       const bounds = boundsOf(origin);
-      if (!bounds)
-        return comesBack && amount !== undefined && isParameter(origin) && origin.offset === 0;
+      // Of a pointer from elsewhere we know only that it is then moved up, as if from its start.
+      if (!bounds) return amount !== undefined && isGiven(origin) && comesBack(step, flow);
       if (bounds.offset === undefined || bounds.offset < 0) return false;
       if (amount !== undefined) return bounds.offset < distance;
       return bounds.offset === 0 && step.type.kind === "pointer";
@@ -49,8 +50,30 @@ function goesBelow(step: Binary, flow: Flow): boolean {
   );
 }
 
+function isGiven({ expression, isObject, offset }: Origin): boolean {
+  return !isObject && offset === 0 && !!placeOf(expression);
+}
+
+/** `p - 1 + i`, or `q = p - 1` where the next thing done with `q` is `++q` or `q[i]`. */
+function comesBack(step: Binary, flow: Flow): boolean {
+  const { parent } = step;
+  const place = parent?.kind === "assignment" && !step.form ? placeOf(parent.target) : undefined;
+  if (!parent || !place) return !!additionAfter(step);
+  const uses: Expression[] = [];
+  flow.forward(parent, (event) => {
+    const use = evaluated(event);
+    return !(use && placeOf(use) === place && uses.push(use));
+  });
+  const movesUp = (use: Expression) => {
+    const sum = additionAfter(use);
+    if (!sum || (sum.parent?.kind === "assignment" && sum.parent.isPostfix)) return false;
+    return sum.right.kind !== "unary" && (sum.right.constant ?? 1n) > 0n;
+  };
+  return uses.length > 0 && uses.every(movesUp);
+}
+
 /** The `+ i` of `p - 1 + i`. */
-function additionAfter(step: Binary): Binary | undefined {
+function additionAfter(step: Expression): Binary | undefined {
   const { parent } = step;
   const isSum = parent?.kind === "binary" && parent.operator === "+" && parent.left === step;
   return isSum && step.type.kind === "pointer" ? parent : undefined;

@@ -6,9 +6,9 @@ import {
   withoutCasts,
 } from "../code/expression";
 import type { Flow } from "../flow/flow";
-import { originsOf, productOf } from "../flow/origins";
+import { isVariable, type Origin, originsOf, productOf } from "../flow/origins";
 import { viewOf } from "../flow/views";
-import { allocationSize, memoryTransfer } from "../semantics/library";
+import { allocationSize, copiesMemory, memoryTransfer } from "../semantics/library";
 import {
   ADDRESS_SIZE,
   CAPABILITY_SIZE,
@@ -16,6 +16,7 @@ import {
   isCapability,
   isPlainInteger,
   pointee,
+  sizeOf,
   type Type,
 } from "../semantics/types";
 import type { Context, Finding, Rule } from "./rule";
@@ -37,6 +38,13 @@ export const pointerSizeAssumption: Rule = {
       if (movesCapabilities(call, flow))
         yield* shortSpace(memoryTransfer(call)?.size, flow, context);
     }
+    for (const [call, flow] of context.each("call")) {
+      if (copiesMemory(call) && movesCapabilities(call, flow) && overflowsWord(call, flow)) {
+        const message =
+          "A pointer takes 8 bytes and this copies it to or from an object of 4, so the copy faults. Use a 'uintptr_t'.";
+        yield { span: call.span, message };
+      }
+    }
     for (const [binary] of context.each("binary")) {
       if (equatesSizes(binary)) {
         const message =
@@ -56,6 +64,15 @@ function isCapabilities(type: Type | undefined): boolean {
 function movesCapabilities(call: Call, flow: Flow): boolean {
   return !!memoryTransfer(call)?.buffers.some((buffer) =>
     originsOf(buffer, flow).some((origin) => isCapabilities(viewOf(origin)?.type)),
+  );
+}
+
+function overflowsWord(call: Call, flow: Flow): boolean {
+  const { buffers = [], size = [] } = memoryTransfer(call) ?? {};
+  const isWord = (origin: Origin) =>
+    isVariable(origin) && sizeOf(origin.expression.type) === ADDRESS_SIZE;
+  return (
+    size.some(isPointerSize) && buffers.some((buffer) => originsOf(buffer, flow).every(isWord))
   );
 }
 

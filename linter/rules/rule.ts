@@ -1,3 +1,4 @@
+import { remember } from "../../support/collections";
 import type { Expression } from "../code/expression";
 import type { OfKind } from "../code/routine";
 import type { Unit } from "../code/unit";
@@ -41,6 +42,7 @@ const LONGEST_QUOTE = 40;
 /** The file that the rules check. */
 export class Context {
   readonly flows: readonly Flow[];
+  private readonly byKind = new Map<string, unknown[]>();
 
   constructor(
     readonly unit: Unit,
@@ -50,10 +52,11 @@ export class Context {
   }
 
   /** Every expression of one kind, with the flow of its function. */
-  each<Kind extends Expression["kind"]>(kind: Kind): [OfKind<Kind>, Flow][] {
-    return this.flows.flatMap((flow) =>
-      flow.routine.all(kind).map((expression): [OfKind<Kind>, Flow] => [expression, flow]),
+  each<Kind extends Expression["kind"]>(kind: Kind): readonly [OfKind<Kind>, Flow][] {
+    const pairs = remember(this.byKind, kind, () =>
+      this.flows.flatMap((flow) => flow.routine.all(kind).map((expression) => [expression, flow])),
     );
+    return pairs as [OfKind<Kind>, Flow][];
   }
 
   /** Code in quotes for a message, or `otherwise` if it is long or a macro made it. */

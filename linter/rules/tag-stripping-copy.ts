@@ -25,10 +25,7 @@ export const tagStrippingCopy: Rule = {
     for (const flow of context.flows) {
       // The other half of a swap, or the rest of an unrolled loop, needs no warning of its own.
       const reported = new Set<unknown>();
-      for (const copy of flow.routine.all("assignment")) {
-        const { target } = copy;
-        const source = isPlainLoad(target) && flow.valuesOf(copy.value).find(isPlainLoad);
-        if (!source || target.type.isVolatile || source.type.isVolatile) continue;
+      for (const { copy, source, target } of narrowCopies(flow)) {
         const evidence =
           typedEvidence(source, flow) ??
           typedEvidence(target, flow) ??
@@ -49,6 +46,30 @@ export const tagStrippingCopy: Rule = {
   },
 };
 
+/** The assignments, exclusive-or swaps and calls of `std::swap` that move bytes or words. */
+function narrowCopies(flow: Flow) {
+  const { routine } = flow;
+  const sourcesOf = (value: Expression) =>
+    value.kind === "binary" && value.operator === "^" && value.form
+      ? [value.right]
+      : flow.valuesOf(value);
+  const moves = [
+    ...routine
+      .all("assignment")
+      .filter(({ target }) => isPlainLoad(target))
+      .map((copy) => [copy, copy.target, sourcesOf(copy.value).find(isPlainLoad)]),
+    ...routine
+      .all("call")
+      .filter(({ name }) => name === "swap")
+      .map((copy) => [copy, ...copy.arguments]),
+  ];
+  const isMemory = (side: Expression | undefined): side is Dereference =>
+    !!side && isPlainLoad(side) && (!side.type.isVolatile || !!typedEvidence(side, flow));
+  return moves.flatMap(([copy, target, source]) =>
+    copy && isMemory(target) && isMemory(source) ? [{ copy, target, source }] : [],
+  );
+}
+
 function isPlainLoad(value: Expression): value is Dereference {
   return value.kind === "dereference" && isPlainInteger(value.type);
 }
@@ -64,7 +85,7 @@ function typedEvidence({ pointer, type }: Dereference, flow: Flow): Evidence | u
 
 /** For a loop over its parameters: what this file passes in, or else that both are `void *`. */
 function callerEvidence(
-  copy: Assignment,
+  copy: Expression,
   source: Dereference,
   target: Dereference,
   flow: Flow,

@@ -17,7 +17,10 @@ export const underalignedCapability: Rule = {
     for (const field of unit.records.flatMap((record) => record.fields)) {
       const { declared, owner } = field;
       if (!declared || !holdsCapability(field.stored) || optsOut(owner.annotations)) continue;
-      yield* report(declared, packingOf(field) ?? lowAlignment(declared, owner.scope));
+      yield* report(
+        declared,
+        packingOf(field) ?? lowAlignment(declared, owner.scope) ?? looseOwner(field),
+      );
     }
     for (const { declared, scope } of unit.objects) {
       if (holdsCapability(declared.type)) yield* report(declared, lowAlignment(declared, scope));
@@ -48,4 +51,11 @@ function packingOf({ owner, declared, offset, alignment }: Field): string | unde
 function lowAlignment({ annotations, type }: Declared, scope: Scope): string | undefined {
   const alignment = alignmentIn(annotations, scope) ?? type.alignment ?? CAPABILITY_SIZE;
   return alignment > 0 && alignment < CAPABILITY_SIZE ? `is aligned to ${alignment}` : undefined;
+}
+
+function looseOwner({ owner }: Field): string | undefined {
+  const alignment = alignmentIn(owner.annotations, owner.scope) ?? CAPABILITY_SIZE;
+  return alignment > 0 && alignment < CAPABILITY_SIZE
+    ? `its type asks for alignment to ${alignment}`
+    : undefined;
 }

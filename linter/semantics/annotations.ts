@@ -44,9 +44,9 @@ export function withConventions(type: Type, annotations: readonly Annotation[]):
 }
 
 function withConvention(type: FunctionType, { name, argument }: Annotation): FunctionType {
-  if (/^cheri(?:ot)?_compartment$/.test(name)) {
+  if (/^(?:cheri_|cheriot_)?compartment$/.test(name)) {
     return { ...type, compartment: spell(argument).replaceAll('"', "") };
   }
-  if (/^cheri(?:ot)?_c?callback$/.test(name)) return { ...type, isCallback: true };
+  if (/^(?:cheri|cheriot)_c?callback$|^ccallback$/.test(name)) return { ...type, isCallback: true };
   return name === "noreturn" ? { ...type, neverReturns: true } : type;
 }

@@ -31,14 +31,15 @@ const DECLARATIONS = new Set([
 
 const indexes = new WeakMap<SyntaxNode, Index>();
 
-/** The names that a file, a record's body or one declaration brings into scope. */
+/** The names that a file or a record's body brings into scope, kept for as long as its tree. */
 export function indexOf(node: SyntaxNode): Index {
-  let index = indexes.get(node);
-  if (!index) {
-    const entries = new Map<string, Entry[]>();
-    collect(node, { namespace: [] }, entries);
-    indexes.set(node, (index = entries));
-  }
+  if (!indexes.has(node)) indexes.set(node, buildIndex(node));
+  return indexes.get(node)!;
+}
+
+export function buildIndex(node: SyntaxNode): Index {
+  const index = new Map<string, Entry[]>();
+  collect(node, { namespace: [] }, index);
   return index;
 }
 
@@ -47,8 +48,9 @@ export function namespaceNames(definition: SyntaxNode): string[] {
 }
 
 function collect(node: SyntaxNode, around: Surroundings, index: Map<string, Entry[]>): void {
+  const { namespace, templateParameters } = around;
   const add = (name: SyntaxNode | undefined, kind: Entry["kind"], declarator?: SyntaxNode) => {
-    if (name) append(index, name.text, { ...around, kind, node, declarator });
+    if (name) append(index, name.text, { kind, node, declarator, namespace, templateParameters });
   };
   const descend = (children: readonly SyntaxNode[], inner = around) => {
     for (const child of children) collect(child, inner, index);

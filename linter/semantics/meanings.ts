@@ -5,7 +5,7 @@ import { type Declared, declare, describedType, initialValue } from "./declarato
 import type { Entry } from "./entries";
 import type { Meaning, Scope, Variable } from "./scope";
 import { definedType } from "./specifiers";
-import { decay, describe, INT, sizeOf, type Type } from "./types";
+import { decay, describe, INT, sizeOf, type Type, UNKNOWN } from "./types";
 
 export function meaningOf({ kind, node, declarator }: Entry, scope: Scope): Meaning {
   if (kind === "tag") return { kind: "type", type: definedType(node, scope) };
@@ -20,10 +20,27 @@ export function meaningOf({ kind, node, declarator }: Entry, scope: Scope): Mean
     const alignment = alignmentIn(declared.annotations, scope) ?? type.alignment;
     return { kind: "type", type: { ...type, name: declared.name?.text, alignment } };
   }
-  if (type.kind === "function") return { kind: "function", overloads: [type] };
+  if (type.kind === "function") {
+    const returns =
+      declared.isDeduced && type.returns.kind === "unknown"
+        ? deducedResult(declared, scope)
+        : type.returns;
+    return { kind: "function", overloads: [{ ...type, returns }] };
+  }
   if (scope.record && !node.hasSpecifier("static")) return { kind: "field" };
   const value = declared.isDeduced || type.isConst ? initialValue(declared) : undefined;
   return variableOf(declared, "static", scope, value && lower(value, scope));
+}
+
+/** What an `auto` function returns, if its body is one `return`. */
+function deducedResult({ node, parameters }: Declared, outer: Scope): Type {
+  const [statement, ...rest] = node.get("body")?.children ?? [];
+  if (statement?.type !== "return_statement" || rest.length > 0) return UNKNOWN;
+  const scope = outer.child();
+  for (const parameter of parameters) {
+    scope.bind(parameter.name?.text ?? "", variableOf(parameter, "parameter", scope));
+  }
+  return decay(lower(statement.children[0], scope).type);
 }
 
 export function variableOf(

@@ -160,8 +160,8 @@ namespace std {
 typedef unsigned char byte;
 struct string { char *text; unknown rest; size_t size(); char *data(); const char *c_str(); };
 struct string_view { const char *text; size_t count; size_t size(); const char *data(); };
-template <class T> struct vector { T *first, *last, *limit; size_t size(); T *data(); };
-template <class T> struct span { T *first; unknown rest; size_t size(); T *data(); };
+template <class T> struct vector { T *first, *last, *limit; size_t size(); T *data(); T operator[](size_t); };
+template <class T> struct span { T *first; unknown rest; size_t size(); T *data(); T operator[](size_t); };
 template <class A, class B> struct pair { A first; B second; };
 template <class T> struct optional { T held; bool isHeld; T value(); };
 template <class T> struct function { void *callable; unknown rest; };

@@ -2,7 +2,7 @@ import { remember } from "../../support/collections";
 import type { Language } from "../preprocessor/source";
 import type { SyntaxNode } from "../syntax/node";
 import type { Declared } from "./declarators";
-import { type Entry, type Index, indexOf } from "./entries";
+import { type Entry, type Index, buildIndex } from "./entries";
 import { meaningOf, reconcile } from "./meanings";
 import type { RecordLayout } from "./record";
 import { type FunctionType, type Type, UNKNOWN } from "./types";
@@ -48,7 +48,7 @@ export class Scope {
   /** One layout for each record that is defined in the file or in one use of a template. */
   readonly layouts: Map<SyntaxNode, RecordLayout>;
   private readonly tiers: readonly (readonly Index[])[];
-  private readonly bindings = new Map<string, Meaning>();
+  private bindings: Map<string, Meaning> | undefined;
   private entries: Map<string, readonly Entry[]> | undefined;
   private meanings: Map<Entry, Meaning> | undefined;
 
@@ -74,12 +74,12 @@ export class Scope {
   }
 
   bind(name: string, meaning: Meaning): void {
-    this.bindings.set(name, meaning);
+    (this.bindings ??= new Map()).set(name, meaning);
   }
 
   /** Brings in the types and functions of a declaration in a block. */
   declare(declaration: SyntaxNode): void {
-    for (const [name, entries] of indexOf(declaration)) {
+    for (const [name, entries] of buildIndex(declaration)) {
       (this.entries ??= new Map()).set(name, entries);
     }
   }
@@ -138,9 +138,10 @@ export class Scope {
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- walks outwards
     for (let scope: Scope | undefined = this; scope; scope = scope.parent) {
       const isPlain = seesBindings && qualifier === undefined;
-      const bound = isPlain ? scope.bindings.get(name) : undefined;
+      const bound = isPlain ? scope.bindings?.get(name) : undefined;
       if (bound) return bound;
-      const entries = this.visible(scope.entriesFor(name).filter(accept), qualifier);
+      const all = scope.entriesFor(name);
+      const entries = all.length > 0 ? this.visible(all.filter(accept), qualifier) : all;
       if (entries.length > 0) return { scope, entries };
       const inherited = isPlain ? scope.record?.inherited(name) : undefined;
       if (inherited) return inherited;

@@ -91,6 +91,11 @@ class Simplifier {
     // C++23's explicit object parameter, `this Self &&self`.
     if (text === "this" && this.language === "cpp" && input[index + 1]?.isWord) return index;
     if (text === "extern" && next === '"C++"' && input[index + 2]?.text !== "{") return index + 1;
+    if (text === "operator" && this.language === "cpp" && (next === "(" || next === "[")) {
+      return enclosed(index + 1, () =>
+        this.emit(token, next === "(" ? "operator()" : "operator[]"),
+      );
+    }
     if (DROPPED.has(text)) return index;
     if (this.language === "cpp" && next === "(" && this.startsFunctionPointer(input, index)) {
       // Without the qualifier, `int f(int (*g)())` would parse as a variable and its initial value.

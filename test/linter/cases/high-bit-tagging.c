@@ -16,3 +16,8 @@ void *c(uintptr_t v) { return (void *)(v & 0xfffff000); }
 int d(uintptr_t v) { return (v & MARK) != 0; }
 uint32_t e(uint32_t flags) { return flags | MARK; }
 uintptr_t f(int n) { return (uintptr_t)n | MARK; }
+
+// It reports a flag that is added, and the mask of a 64-bit port
+uintptr_t a(void *p) { return (uintptr_t)p + MARK; } // warning
+void *b(uintptr_t v) { return (void *)(v & 0x0000ffffffffffff); } // warning
+void *c(uintptr_t v) { return (void *)((v + -256) & ~0xfULL); }

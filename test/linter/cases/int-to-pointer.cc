@@ -26,3 +26,9 @@ template <typename T> T *g(size_t n) { return reinterpret_cast<T *>(n); } // war
 // It looks into lambdas and loops over ranges
 void a(long n) { auto f = [=]() { return (char *)n; }; } // warning
 void b() { long all[4]; for (auto n : all) use((char *)n); } // warning
+
+// It knows deduced results and the elements of containers
+auto twice(long n) { return 2 * n; }
+void *a() { return (void *)twice(1); } // warning
+void *b(std::vector<uint32_t> &v) { return (void *)v[0]; } // warning
+void *c(std::vector<uintptr_t> &v) { return (void *)v[0]; }

@@ -16,3 +16,9 @@ void d(void) { char buf[8], *p = buf; while (more()) *p++ = 0; p[-1] = 1; }
 int e(char *p) { char buf[8]; return p > buf - 1; }
 struct pair { int a, b[2]; };
 void *f(void) { static struct pair p; return p.b - 1; }
+
+// It reports the idioms that start one below and count up
+void a(char *s, int n) { char *p = s - 1; while (n--) *++p = 0; } // warning
+float b(float *v, int i) { float *one = v - 1; return one[i]; } // warning
+char c(char *end) { char *last = end - 1; return last[0]; }
+void d(char *s, char *end) { for (char *p = end - 1; p >= s; p--) *p = 0; }

@@ -20,3 +20,7 @@ void b(void) { char **v = calloc(4, sizeof *v); }
 void c(int n) { long *v = malloc(n * sizeof(long)); memset(v, 0, 4); }
 _Static_assert(sizeof(void *) == sizeof(uintptr_t), "same");
 _Static_assert(sizeof(void *) >= sizeof(long), "wider");
+
+// It reports a whole pointer copied into a word
+void a(void *p) { long n; memcpy(&n, &p, sizeof p); } // warning
+void b(void *p) { uintptr_t n; memcpy(&n, &p, sizeof p); }
