@@ -39,7 +39,9 @@ async function inlineValues(
   if (!run || !locals) return [];
   const { variablesReference } = locals;
   const { variables = [] } = (await run.atThisStop("variables", { variablesReference })) ?? {};
-  const values = new Map(variables.map(({ name, value }) => [name, value]));
+  // "<optimised out>" and its like would only be noise.
+  const known = variables.filter(({ value }) => !value.startsWith("<"));
+  const values = new Map(known.map(({ name, value }) => [name, value]));
 
   const last = Math.min(stoppedLocation.end.line, document.lineCount - 1);
   const first = Math.max(0, last - LINES_SEARCHED);

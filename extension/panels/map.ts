@@ -7,7 +7,12 @@ import { Panel } from "./panel";
 
 /** The drawing of who can call whom. */
 export function activateMap(context: vscode.ExtensionContext, reader: StructureReader): void {
-  const options = { name: "map", title: "Compartment Map", onAction: () => undefined };
+  const options = {
+    name: "map",
+    title: "Compartment Map",
+    isWide: true,
+    onAction: () => undefined,
+  };
   const panel = new Panel<MapState, never>(context, options);
   context.subscriptions.push(
     reader.changed.event(() => {

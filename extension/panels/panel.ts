@@ -6,6 +6,8 @@ export interface PanelOptions<Action> {
   /** The folder in `extension/webviews` that draws it. */
   readonly name: string;
   readonly title: string;
+  /** It needs the width of the sources, and takes their place. */
+  readonly isWide?: boolean;
   readonly onAction: (action: Action) => unknown;
 }
 
@@ -46,14 +48,14 @@ export class Panel<State, Action> {
   }
 
   private create(preserveFocus: boolean): vscode.WebviewPanel {
-    const { name, title, onAction } = this.options;
+    const { name, title, isWide, onAction } = this.options;
     const { extensionUri } = this.context;
     const files = vscode.Uri.joinPath(extensionUri, "dist/webviews");
-    const isFirstSplit = vscode.window.tabGroups.all.length === 1;
+    const isFirstSplit = !isWide && vscode.window.tabGroups.all.length === 1;
     const panel = vscode.window.createWebviewPanel(
       `cheriot.${name}`,
       title,
-      { viewColumn: vscode.ViewColumn.Two, preserveFocus },
+      { viewColumn: isWide ? vscode.ViewColumn.One : vscode.ViewColumn.Two, preserveFocus },
       { enableScripts: true, enableForms: false, localResourceRoots: [files] },
     );
     if (isFirstSplit) void vscode.commands.executeCommand("vscode.setEditorLayout", SIDE_BY_SIDE);

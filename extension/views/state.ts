@@ -21,8 +21,12 @@ function meter(used: number, limit: number): string {
   return `${"▰".repeat(filled)}${"▱".repeat(METER_CELLS - filled)} ${used} of ${limit} B`;
 }
 
+function percent(used: number, limit: number): string {
+  return `${Math.round((used / (limit || 1)) * 100)}%`;
+}
+
 function warningColor(used: number, limit: number): string | undefined {
-  return used >= limit * NEARLY_FULL ? "list.warningForeground" : undefined;
+  return used > limit * NEARLY_FULL ? "list.warningForeground" : undefined;
 }
 
 export function threadContent({ threads }: { threads: ThreadInfo[] }): Content {
@@ -44,12 +48,18 @@ function threadRow(thread: ThreadInfo): Row {
           },
         ];
   const timeout = remainingTicks !== undefined && `${plural(remainingTicks, "tick")} left`;
+  const peak = stack.highWater ?? stack.used;
   const waiting = details(waitingFor, timeout);
   return {
     label: `${id} ${name}`,
-    description: details(state, compartment, priority !== undefined && `priority ${priority}`),
+    description: details(
+      state,
+      peak !== undefined && `stack ${percent(peak, stack.size)}`,
+      compartment,
+      priority !== undefined && `priority ${priority}`,
+    ),
     icon: state === "running" ? "debug-stackframe" : "debug-pause",
-    isOpen: true,
+    isOpen: state === "running",
     children: [
       ...use("Stack", stack.used),
       ...use("Peak", stack.highWater),
@@ -65,7 +75,7 @@ export function heapContent({ objects, quarantine, quotas, warning }: HeapInfo):
   });
   const quotaRows = quotas.map(({ name, compartment, used, limit }) => ({
     label: compartment ?? name,
-    description: details(meter(used, limit), compartment && name),
+    description: details(`${used} of ${limit} B`, compartment && name),
     icon: "database",
     color: warningColor(used, limit),
   }));

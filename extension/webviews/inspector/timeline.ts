@@ -67,7 +67,7 @@ function item(moment: Moment, id: string, kind: string, { now }: Inspection): HT
       source?.path && line
         ? button("link.open", { id: `open-${id}`, title: moment.function }, open, place)
         : html("span.muted", { title: moment.function }, place),
-      html("span.muted", {}, compartment),
+      html("span.compartment.muted", { title: compartment }, compartment),
       button(
         isHere ? "travel.here" : "travel.link",
         travel,

@@ -5,10 +5,12 @@ import "./style.css";
 
 const ARROW = 6;
 const BEND = 36;
+/** More arrows than this are drawn faintly, until a compartment is pointed at. */
+const MOST_CLEAR_EDGES = 30;
 
 let withLibraries = false;
 let selectedName: string | undefined;
-let drawEdges = () => {};
+let drawEdges: (focus?: Vertex) => void = () => {};
 
 function render(state: MapState): void {
   const graph = graphOf(state.compartments, withLibraries);
@@ -44,10 +46,16 @@ function render(state: MapState): void {
       "Arrows lead to what a compartment can call or reach. Select one for its details.",
     ),
     html("div.map", {}, edges, ...rows),
-    ...(selected ? detailsOf(selected, graph) : []),
+    selected &&
+      html("aside", { tabindex: 0, "aria-label": selected.name }, ...detailsOf(selected, graph)),
   );
-  drawEdges = () => edges.replaceChildren(...edgesOf(boxes, selected));
+  drawEdges = (focus = selected) => edges.replaceChildren(...edgesOf(boxes, focus));
   drawEdges();
+  edges.classList.toggle("dense", edges.childElementCount > MOST_CLEAR_EDGES);
+  for (const [vertex, box] of boxes) {
+    box.addEventListener("pointerenter", () => drawEdges(vertex));
+    box.addEventListener("pointerleave", () => drawEdges());
+  }
 }
 
 /** A device may have a compartment's name. */
@@ -124,4 +132,5 @@ onState((state: MapState) => {
     ({ name, kind }) => name === selectedName && kind === "library",
   );
   render(state);
+  document.querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "center" });
 });

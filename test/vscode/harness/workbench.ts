@@ -6,6 +6,7 @@ import type { Server } from "./server";
 
 const PATIENCE_MS = 60_000;
 const POLL_MS = 100;
+const MENU_DELAY_MS = 400;
 export const SCREENSHOTS = path.join(ROOT, "test-results/vscode");
 
 /** Waits until `probe` gives something. */
@@ -88,6 +89,33 @@ export class Workbench {
   /** Answers a quick pick. */
   async pick(label: string): Promise<void> {
     await this.find(".quick-input-list .monaco-list-row", label).first().click();
+  }
+
+  /** Chooses from a context menu, which ignores a click that comes at once. */
+  async menu(target: Locator, label: string): Promise<void> {
+    await target.first().click({ button: "right" });
+    await this.find(".monaco-menu .action-item", label).first().click({ delay: MENU_DELAY_MS });
+  }
+
+  /** The rows of one of our views. */
+  row(view: string, hasText?: RegExp): Locator {
+    const pane = this.page.locator(".pane", { has: this.find(".pane-header .title", view) });
+    return pane.locator(".monaco-list-row", { hasText });
+  }
+
+  /** Control-clicks the last such text in the terminal. */
+  async followLink(pattern: RegExp): Promise<void> {
+    const row = this.find(".xterm-rows > div", pattern).last();
+    const column = (await row.textContent()).search(pattern);
+    const first = row.locator("span").first();
+    const { x, y, width, height } = await first.boundingBox();
+    const cell = width / (await first.textContent()).length;
+    await this.page.mouse.move(x + cell * (column + 3), y + height / 2, { steps: 3 });
+    await this.find(".monaco-hover, .workbench-hover", /click/).first().waitFor();
+    await this.page.keyboard.down("Control");
+    await this.page.mouse.down();
+    await this.page.mouse.up();
+    await this.page.keyboard.up("Control");
   }
 
   /** Answers an input box. */

@@ -1,0 +1,75 @@
+import { fixture } from "../support/paths";
+import { inWindow } from "./harness/hooks";
+import { OUTPUT } from "./harness/project";
+
+describe("an xmake project on a machine without xmake", () => {
+  const scene = inWindow("station", (project) => project.declare({ hasXmake: false }));
+
+  it("says what to do while nothing is built", async () => {
+    await scene.code.pressF5();
+    await scene.code.expect(".notification-toast", /has not been built.*xmake was not found/);
+    await scene.code.screenshot("not-built");
+    await scene.code.command("Notifications: Clear All Notifications");
+  });
+
+  it("asks which of several images to debug", async () => {
+    const { code, project } = scene;
+    project.copy(fixture("echo"), `${OUTPUT}/echo`);
+    project.copy(fixture("sample"), `${OUTPUT}/weather`);
+    project.copy(fixture("hello"), `${OUTPUT}/app.compartment`);
+    await code.pressF5();
+    await code.expect(".quick-input-list", /^ ?echo ?build\S+ weather ?build\S+$/);
+    await code.screenshot("choice");
+    await code.pick("echo");
+    await code.expect(".xterm-rows", /Ready/);
+  });
+
+  it("sends what is typed to the UART", async () => {
+    const { code } = scene;
+    await code.find(".xterm-screen").click();
+    await code.page.keyboard.type("cheri");
+    await code.expect(".xterm-rows", /Ready CHERI/);
+    await code.stopDebugging();
+  });
+
+  it("remembers the answer", async () => {
+    await scene.code.pressF5();
+    await scene.code.expect(".xterm-rows", /^Ready ?$/);
+    await scene.code.stopDebugging();
+  });
+
+  it("runs without debugging, through the fault to the end", async () => {
+    const { code } = scene;
+    await code.command("CHERIoT: Choose Firmware");
+    await code.pick("weather");
+    await code.pressF5("Control+F5");
+    await code.expect(".xterm-rows", /Dropped it.*Packets handled: 1 .*exited with code 0/);
+  });
+
+  it("debugs an image from the Explorer", async () => {
+    const { code, project } = scene;
+    project.copy(fixture("fault-seal"), "sealed.elf");
+    await code.command("View: Show Explorer");
+    await code.command("File: Refresh Explorer");
+    await code.menu(code.find(".explorer-item", "sealed.elf"), "Debug Firmware");
+    await code.expect(".debug-call-stack", /SIGPROT: seal/i);
+    await code.webview(".timeline");
+    await code.screenshot("seal");
+    await code.stopDebugging();
+  });
+
+  it("flags code that would lose a tag, and mends it", async () => {
+    const { code, project } = scene;
+    const source = "char *align(char *p) {\n    return (char *)(((size_t)p + 7) & ~7);\n}\n";
+    project.write("align.c", `#include <cheri.h>\n${source}`);
+    await code.openFile("align.c");
+    await code.find(".squiggly-warning").first().waitFor();
+    await code.command("Go to Next Problem (Error, Warning, Info)");
+    await code.screenshot("lint");
+    await code.press("Control+.");
+    await code.expect(".action-widget", /uintptr_t/);
+    await code.press("Enter");
+    await code.expect(".view-line", /\(\(uintptr_t\)p \+ 7\)/);
+    await code.find(".squiggly-warning").waitFor({ state: "detached" });
+  });
+});
