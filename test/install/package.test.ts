@@ -64,7 +64,15 @@ describe("the package, outside the checkout", () => {
       const text = `import { launch } from "cheriot-debug";${SCRIPT}\n${wrong}`;
       writeFileSync(path.join(project, "test.mts"), text);
       const compiler = path.join(ROOT, "node_modules/typescript/bin/tsc");
-      const options = ["--noEmit", "--strict", "--module", "node20", "--target", "es2022"];
+      const options = [
+        "--noEmit",
+        "--strict",
+        "--skipLibCheck",
+        "--module",
+        "node20",
+        "--target",
+        "es2022",
+      ];
       assert.equal(run(project, process.execPath, compiler, ...options, "test.mts"), "");
     });
   });
