@@ -17,8 +17,8 @@ const cleared = (line: number): Expected => [stackTest(line), "explicit", /^ccle
 /** From reading the tests' sources, in the order in which they fault. */
 const CAUSES: Expected[] = [
   ...[ARRAY, ARRAY, ARRAY, ARRAY],
-  // The handler stores through its own pcc, which was last handed back by a call on this line.
-  ["crash_recovery_inner.cc:20", "permission", /./],
+  // The handler stores through its own pcc.
+  ["crash_recovery_inner.cc:40", "permission", /^auipcc$/],
   ARRAY,
   // The handler jumps to its return address as if that were a function.
   ["entry.S:681", "seal", /^cjalr$/],

@@ -107,7 +107,7 @@ class Inquiry {
   private async tag(): Promise<Cause> {
     const link = await this.find(({ loss }) => loss !== undefined);
     const { loss, module, before } = link;
-    if (!loss) return this.neverTagged(link);
+    if (!loss) return link.action === "abandoned" ? this.origin(link) : this.neverTagged(link);
     const notes = this.journey();
     const isHandlersPcc = loss.kind === "explicit" && module?.role === "switcher";
     if (isHandlersPcc) {
@@ -212,7 +212,11 @@ class Inquiry {
   /** The last thing that code outside the RTOS did to the capability, beyond copying it. */
   private newestOwnLink(): Link {
     const own = this.seen.filter(isOwn);
-    return own.find(changesBounds) ?? own.at(-1) ?? this.seen.at(-1)!;
+    return (
+      own.find((link) => changesBounds(link) || link.action === "take pcc") ??
+      own.at(-1) ??
+      this.seen.at(-1)!
+    );
   }
 
   /** The compartments that the capability went through since a step, by default the oldest seen. */

@@ -72,6 +72,9 @@ export function describeOrigin(debuggee: Debuggee, link: Link): string {
   const { action, after, to } = link;
   const place = nameOfPlace(debuggee, to);
   const isNull = isInteger(after) && after.address === 0;
+  if (action === "abandoned") {
+    return `Its earlier history is too long to follow at once. It was in ${place} at step ${link.step}: travel there and ask again.`;
+  }
   if (action === "edit") return `The debugger wrote it to ${place}.`;
   if (action === "device") return `A device ${isNull ? "zeroed" : "wrote to"} ${place}.`;
   if (action === "reset") {

@@ -131,7 +131,9 @@ function draftsOfLink(debuggee: Debuggee, link: Link): Draft[] {
   const add = (kind: EventKind, describe: () => string, routine = isRtos) =>
     drafts.push({ link, kind, routine, describe });
   const isRoutineAt = (place: Place) => isRtos || isSpill(debuggee, link, place);
-  if (!from || action === "integer") {
+  if (action === "abandoned") {
+    add("passed", () => describeOrigin(debuggee, link), false);
+  } else if (!from || action === "integer") {
     add(after.tag ? "root" : "from-integer", () => describeOrigin(debuggee, link), false);
   } else if (action === "leap") {
     add("passed", () => describeLeap(link), false);

@@ -63,7 +63,7 @@ function flowIntoRegister(instruction: Instruction, address: number): Flow {
     case "clc":
       return { action: "load", from: granuleAt(address) };
     case "auipcc":
-      return { action: "move", from: PCC };
+      return { action: "take pcc", from: PCC };
     case "cjal":
     case "cjalr":
       return { action: "link", from: PCC };

@@ -2,6 +2,7 @@ import {
   areIdentical,
   CAPABILITY_SIZE,
   type Capability,
+  isInteger,
   isSentry,
   REGISTER_COUNT,
   SPECIAL_REGISTER_NAMES,
@@ -16,6 +17,8 @@ import { type Link, standstill } from "./link";
 const PATIENCE = 8_000_000;
 /** After that, the share of it that is spent on a capability that has not changed. */
 const SHARE = 1 / 16;
+/** The further effort after which a trail that leaps have not ended is given up. */
+const PERSISTENCE = 24_000_000;
 const MOST_HAUNTS = 256;
 const LARGEST_SEARCHED_STACK = 0x10000;
 
@@ -40,6 +43,10 @@ export class Leaper {
     private readonly patience = PATIENCE,
   ) {
     this.limit = patience;
+  }
+
+  get hasGivenUp(): boolean {
+    return this.past.effort > this.patience + PERSISTENCE;
   }
 
   note({ before, after, to }: Link): void {
@@ -72,15 +79,16 @@ export class Leaper {
   }
 
   private postpone(): void {
-    this.limit = Math.max(this.limit, this.past.effort + this.patience * SHARE);
+    const due = Math.max(this.limit, this.past.effort + this.patience * SHARE);
+    this.limit = Math.min(due, this.patience + PERSISTENCE);
   }
 
-  /** Untagged bits, such as null, are too common to be recognised anywhere but in the same place. */
+  /** Null and other integers are too common to be recognised anywhere but in the same place. */
   private holderOf(value: Capability, last: Place): Place | undefined {
     const { target, rtos } = this.past.debuggee;
     const holds = (place: Place) => isSame(readPlace(target, place), value);
     if (holds(last)) return last;
-    if (!value.tag) return undefined;
+    if (isInteger(value)) return undefined;
     const stacks = rtos?.threads.flatMap(({ stack, trustedStack }) => [trustedStack, stack]) ?? [];
     return (
       [...this.haunts].map(granuleAt).find(holds) ??

@@ -9,6 +9,7 @@ import type { TagLoss } from "../tag-loss";
 export type Action =
   /** A copy, or a change of address. */
   | "move"
+  | "take pcc"
   | "bound"
   | "mask"
   | "seal"
@@ -28,6 +29,8 @@ export type Action =
   | "lose"
   /** A stretch of the run, up to `until`, was sampled and not replayed. */
   | "leap"
+  /** Following the trail any further would take too long. */
+  | "abandoned"
   | "device"
   | "edit"
   | "reset";

@@ -51,13 +51,14 @@ async function nextStretch(
   const { place } = cursor;
   const found = await past.lastWrite(cursor, leaper.limit);
   if ("place" in found) return journalledStretch(past, found, value);
-  if (found.by === "effort") {
+  if (found.by === "effort" && !leaper.hasGivenUp) {
     const leap = await leaper.leap({ place, step: found.step }, value);
     return leap ? through([leap]) : { links: [], next: { place, step: found.step } };
   }
   past.seek(found.step);
   const first = readPlace(past.debuggee.target, place);
-  return { links: [standstill(past.debuggee, found.by, place, first)] };
+  const action = found.by === "effort" ? "abandoned" : found.by;
+  return { links: [standstill(past.debuggee, action, place, first)] };
 }
 
 /** Reads the journal backwards as far as it goes, and then visits those steps in one pass. */
