@@ -31,17 +31,14 @@ describe("stacks in real firmware", () => {
 
   it("agree with them in the stripped Sonata demo, once its loader has finished", () => {
     const debuggee = load(firmware("sonata-demo.uf2"));
-    const { differences, instructions } = survey(debuggee, { steps: 600_000 });
-    const isLoader = (pc: number) => debuggee.rtos.image.moduleAt(pc)?.role === "loader";
-    assert.deepEqual(
-      [...differences].filter(([pc]) => !isLoader(pc)),
-      [],
-    );
+    // Its boot code jumps with instructions that link, and so look like calls.
+    const { differences, instructions } = survey(debuggee, { steps: 600_000, skipsLoader: true });
+    assert.deepEqual([...differences.values()], []);
     assert.deepEqual(
       debuggee.rtos.threads.map(({ entry }) => entry.module.name),
       ["led_walk_raw", "echo", "lcd_test"],
     );
-    assert.ok(debuggee.rtos.currentThread && instructions > 3000, `${instructions} instructions`);
+    assert.ok(debuggee.rtos.currentThread && instructions > 900, `${instructions} instructions`);
   });
 
   it("show inlined calls and compartment boundaries at the first fault", () => {

@@ -198,7 +198,10 @@ export interface Survey {
 }
 
 /** Runs to the end, checking the first `visits` of every instruction, and a stop every so often. */
-export function survey(debuggee: Debuggee, { visits = 2, every = 997, steps = 1e7 } = {}): Survey {
+export function survey(
+  debuggee: Debuggee,
+  { visits = 2, every = 997, steps = 1e7, skipsLoader = false } = {},
+): Survey {
   const { target } = debuggee;
   const seen = new Map<number, number>();
   const differences = new Map<number, string>();
@@ -209,6 +212,7 @@ export function survey(debuggee: Debuggee, { visits = 2, every = 997, steps = 1e
   let stops = 0;
   const observer = () => {
     shadow.observe();
+    if (skipsLoader && debuggee.rtos.image.moduleAt(target.pc)?.role === "loader") return false;
     const count = seen.get(target.pc) ?? 0;
     seen.set(target.pc, count + 1);
     const isSampled = target.step % every === 0;

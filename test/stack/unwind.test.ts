@@ -37,13 +37,7 @@ describe("unwinding", () => {
     const debuggee = load(fixture("sample"), { stripped: true });
     assert.equal(debuggee.symbols.table.all.length, 0);
     assert.equal(debuggee.symbols.hasDebugInformation, false);
-    const { differences } = survey(debuggee, { visits: 1 });
-    // The loader exports nothing, so nothing says where its functions start.
-    const isLoader = (pc: number) => debuggee.rtos.image.moduleAt(pc)?.role === "loader";
-    assert.deepEqual(
-      [...differences].filter(([pc]) => !isLoader(pc)),
-      [],
-    );
+    assert.deepEqual([...survey(debuggee, { visits: 1 }).differences.values()], []);
   });
 
   it("says that frames are missing, and goes on to the calling compartment, when csp is lost", () => {

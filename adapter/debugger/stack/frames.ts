@@ -34,7 +34,7 @@ export function* framesOf(
 }
 
 /** The calls inlined at an activation's address, innermost first, and then its own function. */
-export function framesOfActivation(debuggee: Debuggee, activation: Activation): CodeFrame[] {
+function framesOfActivation(debuggee: Debuggee, activation: Activation): CodeFrame[] {
   const { symbols, rtos } = debuggee;
   const pc = activation.lookupPc;
   const module = rtos?.moduleAt(pc);

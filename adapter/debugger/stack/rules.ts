@@ -5,7 +5,7 @@ import { type AddressRange, contains } from "../../../support/range";
 import type { Module } from "../../rtos/rtos";
 import type { SymbolExtent } from "../../symbols/elf/symbol-table";
 import type { Debuggee } from "../debuggee";
-import { FunctionAnalysis, ruleByReturn } from "./analysis/function";
+import { FunctionAnalysis, prologuesIn, ruleByReturn } from "./analysis/function";
 import { type Rule, ruleFromDwarf } from "./analysis/rule";
 import { MEPCC } from "./analysis/state";
 import { SwitcherAnalysis } from "./analysis/switcher";
@@ -20,6 +20,7 @@ const known = new WeakMap<Target, Rules>();
 export class Rules {
   private readonly functions = new Map<number, FunctionAnalysis>();
   private readonly byReturn = new Map<number, Rule | undefined>();
+  private readonly byPrologue = new Map<number, Rule | undefined>();
   private readonly discovered = new Map<Module, number[]>();
   private analysedSwitcher: SwitcherAnalysis | undefined;
 
@@ -37,16 +38,17 @@ export class Rules {
     const range = this.functionAt(lookupPc);
     const analysed = range && this.analyse(range).ruleAt(pc, isReturnAddress);
     const byReturn = () => remember(this.byReturn, pc, () => ruleByReturn(target, pc, range?.end));
-    if (analysed?.returnAddress) {
-      // Once `longjmp` has changed stacks, the caller that it came from is no longer on this one.
-      if (!analysed.registers[Register.sp] && isLongJump(byReturn())) yield byReturn();
-      return yield analysed;
-    }
+    // Once `longjmp` has changed stacks, the caller that it came from is no longer on this one.
+    const hasLeftStack = analysed?.returnAddress && !analysed.registers[Register.sp];
+    if (hasLeftStack && isLongJump(byReturn())) yield byReturn();
     yield analysed;
+    if (analysed?.returnAddress) return;
     const dwarf = symbols.unwindRulesAt(lookupPc);
     // The compiler's rules are right at calls, and a call that never returns has no code after it.
     if (!dwarf || !isReturnAddress) yield byReturn();
-    yield dwarf && ruleFromDwarf(dwarf);
+    if (dwarf) yield ruleFromDwarf(dwarf);
+    else if (!range)
+      yield remember(this.byPrologue, lookupPc, () => this.fromPrologue(pc, isReturnAddress));
   }
 
   /** Undefined outside the switcher. */
@@ -70,7 +72,7 @@ export class Rules {
     if (extent?.symbol.size) return extent;
     const module = rtos?.moduleAt(pc);
     const starts = extent ? this.labelsUpTo(extent) : module ? this.startsIn(module) : [];
-    const ranges = starts.map((start) => ({ start, end: start + UNKNOWN_FUNCTION_SIZE }));
+    const ranges = starts.map(unsized);
     return ranges.find((range) => contains(range, pc) && this.analyse(range).reaches(pc));
   }
 
@@ -84,6 +86,19 @@ export class Rules {
       extent = previous;
     }
     return starts;
+  }
+
+  /** The last resort, for nameless code that never returns: it may have begun by making a frame. */
+  private fromPrologue(pc: number, isReturnAddress: boolean): Rule | undefined {
+    const earliest = Math.max(0, pc - UNKNOWN_FUNCTION_SIZE);
+    // A large frame is made in two steps.
+    const [nearest, before] = prologuesIn(this.debuggee.target, { start: earliest, end: pc });
+    for (const start of [nearest, before]) {
+      if (start === undefined) break;
+      const rule = this.analyse(unsized(start)).ruleAt(pc, isReturnAddress);
+      if (rule?.returnAddress?.inMemory) return rule;
+    }
+    return undefined;
   }
 
   private analyse(range: AddressRange): FunctionAnalysis {
@@ -108,6 +123,10 @@ export class Rules {
       return [...starts].sort((a, b) => b - a);
     });
   }
+}
+
+function unsized(start: number): AddressRange {
+  return { start, end: start + UNKNOWN_FUNCTION_SIZE };
 }
 
 /** It takes its return address from memory that is not its stack. */

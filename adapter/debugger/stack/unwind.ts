@@ -3,6 +3,7 @@ import { contains } from "../../../support/range";
 import type { Module } from "../../rtos/rtos";
 import type { TrustedStack } from "../../rtos/trusted-stack";
 import type { Debuggee } from "../debuggee";
+import { SHORTEST_INSTRUCTION } from "./analysis/flow";
 import { type Rule, ruleSinceEntry } from "./analysis/rule";
 import { ORIGIN } from "./analysis/state";
 import { SPILL_RULE, type SwitcherAnalysis } from "./analysis/switcher";
@@ -32,7 +33,6 @@ export type StackEntry =
 
 /** More than a 64 KiB stack can hold. */
 const MOST_ACTIVATIONS = 10_000;
-const SHORTEST_INSTRUCTION = 2;
 const AT_ENTRY = ruleSinceEntry(ORIGIN, Register.ra);
 
 /**
@@ -85,7 +85,10 @@ class Unwinder {
     for (let context = innermost; context; this.isLive = false) {
       const pc = context.pcc.address;
       const key = `${pc} ${stackPointerOf(context)?.address} ${this.depth}`;
-      if (seen.has(key) || seen.size === MOST_ACTIVATIONS) return yield { kind: "lost" };
+      if (seen.has(key) || seen.size === MOST_ACTIVATIONS) {
+        yield { kind: "lost" };
+        return;
+      }
       seen.add(key);
       const switcher = this.rules.switcherAt(pc);
       context = yield* switcher?.phaseAt(pc)

@@ -1,7 +1,15 @@
 import { Register } from "../../../../emulator/capability";
-import { directTarget, type Instruction, instructionAt, isBranch } from "../../../../emulator/isa";
+import {
+  directTarget,
+  type Instruction,
+  instructionAt,
+  isBranch,
+  MAXIMUM_INSTRUCTION_LENGTH,
+} from "../../../../emulator/isa";
 import type { Target } from "../../../../emulator/target";
 import { partitionPoint } from "../../../../support/search";
+
+export const SHORTEST_INSTRUCTION = 2;
 
 export type Code = Pick<Target, "readMemory">;
 
@@ -30,7 +38,7 @@ function isCall({ mnemonic, rd }: Instruction): boolean {
 
 /** Whether a call ends at an address, as it does at every true return address. */
 export function followsCall(code: Code, address: number): boolean {
-  return [2, 4].some((length) => {
+  return [SHORTEST_INSTRUCTION, MAXIMUM_INSTRUCTION_LENGTH].some((length) => {
     const instruction = address >= length ? instructionAt(code, address - length) : undefined;
     return instruction?.length === length && isCall(instruction);
   });

@@ -3,7 +3,7 @@
 import { Register } from "../../../../emulator/capability";
 import { type Instruction, instructionAt } from "../../../../emulator/isa";
 import { type AddressRange, contains } from "../../../../support/range";
-import { type Code, type Edge, solve, transferOf } from "./flow";
+import { type Code, type Edge, SHORTEST_INSTRUCTION, solve, transferOf } from "./flow";
 import { type Link, type Rule, ruleSinceEntry, ruleUntilReturn } from "./rule";
 import { afterCall, execute, meet, MEPCC, ORIGIN, original, same, type State } from "./state";
 
@@ -130,4 +130,13 @@ function ruleAtJump(register: number, state: State): Rule | undefined {
   const ra = state.registers[Register.ra];
   const leaves = register === Register.ra ? ra !== undefined : ra?.inMemory;
   return leaves ? ruleUntilReturn(state, Register.ra) : undefined;
+}
+
+/** What looks like an instruction that makes a frame, the last in the range first. */
+export function* prologuesIn(code: Code, { start, end }: AddressRange): Generator<number> {
+  for (let pc = end - SHORTEST_INSTRUCTION; pc >= start; pc -= SHORTEST_INSTRUCTION) {
+    const { mnemonic, rd, rs1, immediate = 0 } = instructionAt(code, pc) ?? {};
+    const movesStack = mnemonic === "cincoffsetimm" && rd === Register.sp && rs1 === Register.sp;
+    if (movesStack && immediate < 0) yield pc;
+  }
 }

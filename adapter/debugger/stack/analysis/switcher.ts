@@ -48,7 +48,7 @@ export interface SwitcherCode extends AddressRange {
   readonly frameOffset: number;
 }
 
-export const SPILL_SIZE = SPILLED_REGISTERS.length * CAPABILITY_SIZE;
+const SPILL_SIZE = SPILLED_REGISTERS.length * CAPABILITY_SIZE;
 const LONGEST_RESTORE = 64;
 
 /** With `csp` at the caller's spilled registers, as it is in a trusted frame. */
