@@ -7,6 +7,7 @@ import type { Stateful } from "../platform/device";
 import { Bus } from "./bus";
 import { Counter } from "./counter";
 import { standardCsrs } from "./csrs";
+import { countTrailingZeros } from "./execute/bits";
 import { Field, Flag, Slot, Slots, Word, slotOf } from "./layout";
 import type { Memory } from "./memory";
 import { type Operation, Outcome } from "./operation";
@@ -36,8 +37,9 @@ export class Core implements Stateful<CoreState> {
   readonly csrs: Map<number, Csr>;
   specialRegisters: ReadonlyMap<number, ExtraSpecialRegister> = new Map();
   /**
-   * By `slotOf`: the instruction has moved an address out of bounds or without a tag, or has loaded
-   * a revoked capability or through a weakening authority. It is only a hint to the translator.
+   * By `slotOf`, a hint to the translator that the instruction has done something unusual: moved
+   * an address out of bounds or without a tag, loaded a revoked capability or through a weakening
+   * authority, or stored below the stack's high-water mark.
    */
   readonly irregular = new Uint8Array(Slots.Count);
   bus = new Bus([]);
@@ -152,8 +154,8 @@ export class Core implements Stateful<CoreState> {
     const pending = this.pendingInterrupts;
     const local = pending >>> FIRST_LOCAL_INTERRUPT;
     const line = local
-      ? FIRST_LOCAL_INTERRUPT + lowestBit(local)
-      : (STANDARD_PRIORITIES.find((bit) => pending & (1 << bit)) ?? lowestBit(pending));
+      ? FIRST_LOCAL_INTERRUPT + countTrailingZeros(local)
+      : (STANDARD_PRIORITIES.find((bit) => pending & (1 << bit)) ?? countTrailingZeros(pending));
     this.enterHandler(INTERRUPT_FLAG | line, 0);
     this.interrupts++;
   }
@@ -188,8 +190,4 @@ export class Core implements Stateful<CoreState> {
     registers.move(Slot.Mepcc, Slot.Pcc, this.pc);
     registers.copy(Slot.Pcc, Slot.Mtcc);
   }
-}
-
-function lowestBit(bits: number): number {
-  return 31 - Math.clz32(bits & -bits);
 }

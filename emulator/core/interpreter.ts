@@ -4,9 +4,10 @@ import { MAXIMUM_INSTRUCTION_LENGTH, instructionLength } from "../isa/instructio
 import { Breakpoints } from "./breakpoints";
 import type { Core } from "./core";
 import { OPERATIONS, prepare } from "./decoded";
+import { lowerHighWaterMark } from "./execute/access";
 import { calculate, isTaken, load, loadCapability, locate, move, store } from "./execute/common";
 import { Slot, Word, slotOf } from "./layout";
-import { type Memory, NOT_RAM } from "./memory";
+import { NOT_RAM } from "./memory";
 import { Kind, type Operation, Outcome } from "./operation";
 
 /** Hears of every jump. Answering true ends the run there with `Outcome.Hot`. */
@@ -16,13 +17,18 @@ export interface JumpListener {
 
 const PARCEL = 2;
 
-function tryCommonCase(words: Int32Array, memory: Memory, op: Operation): boolean {
+function tryCommonCase(words: Int32Array, core: Core, op: Operation, pc: number): boolean {
   if (op.kind >= Kind.Copy) return move(words, op);
+  const { memory } = core;
   const offset = locate(words, memory, op);
   if (offset < 0) return false;
   if (op.kind === Kind.LoadCapability) return loadCapability(words, memory, op, offset);
-  if (op.kind === Kind.Load) load(words, memory, op, offset);
-  else store(words, memory, op, offset);
+  if (op.kind === Kind.Load) {
+    load(words, memory, op, offset);
+  } else {
+    store(words, memory, op, offset);
+    if (lowerHighWaterMark(words, (offset + memory.firstStart) | 0)) core.irregular[slotOf(pc)] = 1;
+  }
   return true;
 }
 
@@ -80,7 +86,7 @@ export class Interpreter {
       } else if (op.kind < Kind.Load) {
         if (isTaken(words, op)) distance = op.immediate;
         jumped = true;
-      } else if (op.kind === Kind.Other || !tryCommonCase(words, memory, op)) {
+      } else if (op.kind === Kind.Other || !tryCommonCase(words, core, op, pc)) {
         words[Word.Pc] = pc;
         words[Word.Budget] = budget;
         outcome = op.execute(core, op);

@@ -2,6 +2,7 @@ import type { AddressRange } from "../../support/range";
 import { Permission } from "../capability/types";
 import type { Breakpoints } from "../core/breakpoints";
 import type { Core } from "../core/core";
+import { countTrailingZeros } from "../core/execute/bits";
 import type { Engine } from "../core/executor";
 import type { Interpreter, JumpListener } from "../core/interpreter";
 import { type Layout, Slot, Word, slotOf } from "../core/layout";
@@ -107,6 +108,10 @@ export class Translator implements Engine, JumpListener {
     this.translatedSteps += budget - core.words[Word.Budget]!;
     if (!region || !exit) return "dispatch";
     core.pc = exit.address;
+    for (let rest = exit.uncleared; rest !== 0; rest &= rest - 1) {
+      const register = countTrailingZeros(rest);
+      core.registers.setInteger(register, core.x(register));
+    }
     if (exit.reason === "pcc" || (exit.reason === "guess" && this.givesUpGuess(exit)))
       this.discard(region);
     return exit.reason === "budget" ? "finish" : "interpret";

@@ -17,14 +17,13 @@ export const FAITHFUL_LOAD = LoadStoreCapability | Permission.LoadGlobal | Permi
 
 const addressOf = (core: Core, op: Operation) => (core.x(op.rs1) + op.immediate) | 0;
 
-export function lowerHighWaterMark(words: Int32Array, address: number): void {
+/** Says whether the address was below the mark, in the stack or not. */
+export function lowerHighWaterMark(words: Int32Array, address: number): boolean {
   const biased = address ^ Bias.Unsigned;
-  if (
-    biased < (words[Word.Mshwm]! ^ Bias.Unsigned) &&
-    biased >= (words[Word.Mshwmb]! ^ Bias.Unsigned)
-  ) {
+  if (biased >= (words[Word.Mshwm]! ^ Bias.Unsigned)) return false;
+  if (biased >= (words[Word.Mshwmb]! ^ Bias.Unsigned))
     words[Word.Mshwm] = address & HIGH_WATER_MASK;
-  }
+  return true;
 }
 
 function violationOf(core: Core, op: Operation, rights: number): number | undefined {
@@ -101,7 +100,7 @@ function store(core: Core, op: Operation): Outcome {
   if (!written) return core.raise(TrapCause.StoreAccessFault, address);
   const offset = memory.locate(address, size);
   if (offset === NOT_RAM) return core.attend(op);
-  lowerHighWaterMark(core.words, address | 0);
+  if (lowerHighWaterMark(core.words, address | 0)) core.noteIrregular();
   // A local capability loses its tag when it is stored through one without store-local.
   const mayStay = registers.metadata(rs2) & GLOBAL_FIELD || registers.rights(op.rs1) & StoreLocal;
   if (hasTag && mayStay) memory.setTag(offset);

@@ -10,7 +10,7 @@ import { Bias, Field, Flag, Right, Shift } from "../layout";
 import type { Memory } from "../memory";
 import { Kind, type Operation } from "../operation";
 import { RIGHTS } from "../registers";
-import { FAITHFUL_LOAD, lowerHighWaterMark } from "./access";
+import { FAITHFUL_LOAD } from "./access";
 
 /** An instruction has either a second register or an immediate, so their sum serves for both. */
 // prettier-ignore
@@ -162,5 +162,4 @@ export function store(words: Int32Array, memory: Memory, op: Operation, offset: 
   }
   memory.flags[offset >> Shift.Granule] = tag;
   memory.dirty[offset >> Shift.Page] = 1;
-  lowerHighWaterMark(words, (offset + memory.firstStart) | 0);
 }

@@ -1,4 +1,5 @@
 /** A derivation that clears a tag is rare, and is mostly left to the interpreter. */
+import type { AddressRange } from "../../../support/range";
 import {
   ALL_PERMISSIONS,
   BOUNDS_FIELDS,
@@ -21,6 +22,7 @@ import * as w from "../wasm/code";
 import type { Value } from "../wasm/code";
 import type { Emitter, Translate } from "./emitter";
 import { objectType, permissions, rightsOf, typeOffset, withPermissionCode } from "./metadata";
+import { checkWindow, reachedThrough } from "./window";
 
 const MODIFIABLE = Right.Tagged | Right.Modifiable;
 const SATURATED = -1;
@@ -35,27 +37,36 @@ function move(emitter: Emitter, rd: number, source: number, to: Value, distance?
     return registers.derive(rd, source, { address, rights });
   }
   if (source !== (Slot.Pcc as number)) emitter.require(source, Right.Modifiable);
-  const { rights, alignment, window } = registers.fact(source);
-  const inWindow =
-    window && distance !== undefined && distance >= window.start && distance <= window.end;
-  if (!inWindow) {
-    emitter.exitIf(
-      w.below(address, registers.base(source)),
-      w.above(address, registers.top(source)),
-    );
+  const { rights, alignment } = registers.fact(source);
+  const window = checkMove(emitter, rd, source, address, distance);
+  const bits = distance === undefined ? 1 : alignment | distance;
+  registers.derive(rd, source, { address }, { rights, alignment: bits & -bits, window });
+}
+
+/** Goes on only if the new address is in bounds, and gives the window that `rd` then has. */
+function checkMove(
+  emitter: Emitter,
+  rd: number,
+  source: number,
+  address: Value,
+  distance: number | undefined,
+): AddressRange | undefined {
+  const { registers } = emitter;
+  const { window } = registers.fact(source);
+  if (window && distance !== undefined && distance >= window.start && distance <= window.end) {
+    return rd === source
+      ? { start: window.start - distance, end: window.end - distance }
+      : undefined;
   }
-  if (distance === undefined) return registers.derive(rd, source, { address }, { rights });
-  const kept = rd === source ? window : undefined;
-  registers.derive(
-    rd,
-    source,
-    { address },
-    {
-      rights,
-      alignment: (alignment | distance) & -(alignment | distance),
-      window: kept && { start: kept.start - distance, end: kept.end - distance },
-    },
-  );
+  const reached = reachedThrough(emitter, emitter.ahead.slice(1), rd);
+  if (reached) {
+    // The check that the coming accesses need anyway can cover the address too.
+    const widened = { start: Math.min(reached.start, 0), end: Math.max(reached.end, 0) };
+    checkWindow(emitter, rd, source, address, widened);
+    return widened;
+  }
+  emitter.exitIf(w.below(address, registers.base(source)), w.above(address, registers.top(source)));
+  return undefined;
 }
 
 function keepsTag(emitter: Emitter, source: number, address: Value): Value {

@@ -1,4 +1,7 @@
 import type { Core } from "../../core/core";
+import { Register } from "../../capability/registers";
+import { Permission } from "../../capability/types";
+import { FAITHFUL_LOAD } from "../../core/execute/access";
 import { type Layout, Right, Word, slotOf } from "../../core/layout";
 import type { Instruction } from "../../isa/instruction";
 import type { Node } from "../discover";
@@ -9,11 +12,15 @@ import type { Code, Value } from "../wasm/code";
 import { RegisterFile } from "./registers";
 import { Local, storeWord } from "./state";
 
+const STACK_RIGHTS = FAITHFUL_LOAD | Permission.Load | Permission.Store | Permission.StoreLocal;
+
 /** A place where translated code hands over to the interpreter, before an instruction. */
 export interface Exit {
   readonly address: number;
   /** The steps that have run and have not been taken off the budget. */
   readonly steps: number;
+  /** A bit set of the registers that hold integers and have yet to lose their tags and metadata. */
+  readonly uncleared: number;
   /**
    * `budget`: too few steps are left. `pcc`: PCC does not cover the region. `guess`: the instruction
    * was taken to be regular. `instruction`: it would trap, touch a device, or do something rare.
@@ -49,6 +56,10 @@ export class Emitter {
     return this.nodes[this.index]!;
   }
 
+  get previous(): Node | undefined {
+    return this.index > 0 ? this.nodes[this.index - 1] : undefined;
+  }
+
   /** This instruction and those after it in the block. */
   get ahead(): readonly Node[] {
     return this.nodes.slice(this.index);
@@ -77,17 +88,24 @@ export class Emitter {
     return w.getLocal(local);
   }
 
-  /** Whether to write only the common case, since the interpreter has met no other here. */
+  /** Whether the interpreter has met only the common case of an instruction. */
+  isRegular({ address }: Node): boolean {
+    return !this.core.irregular[slotOf(address | 0)];
+  }
+
+  /** Whether to write only the common case. If so, the exits that follow count against the guess. */
   guessRegular(): boolean {
-    return (this.guesses = !this.core.irregular[slotOf(this.node.address | 0)]);
+    return (this.guesses = this.isRegular(this.node));
   }
 
   /** Code that leaves this instruction to the interpreter. */
   exit(reason: Exit["reason"] = this.guesses ? "guess" : "instruction"): Code {
-    this.registers.flush();
+    this.registers.storeAddresses();
+    const { uncleared } = this.registers;
     const count = this.exits.push({
       address: this.node.address,
       steps: this.steps,
+      uncleared,
       reason,
       taken: 0,
     });
@@ -103,13 +121,14 @@ export class Emitter {
   /** Goes on only if a register has all these `Right` and `Permission` bits. */
   require(slot: number, rights: number): void {
     const { registers } = this;
-    const missing = rights & ~registers.fact(slot).rights;
-    if (missing === 0) return;
+    const known = registers.fact(slot).rights;
+    if ((rights & ~known) === 0) return;
+    // One test of all that a stack has serves the accesses to come.
+    const all = slot === Register.sp && this.guesses ? rights | STACK_RIGHTS : rights;
+    const missing = all & ~known;
     this.exitIf(w.below(w.and(registers.rights(slot), missing), missing));
-    const implied = rights === (Right.Tagged as number) ? 0 : Right.Tagged | Right.Modifiable;
-    if (slot < registers.facts.length) {
-      registers.learn(slot, { rights: registers.fact(slot).rights | rights | implied });
-    }
+    const implied = all === (Right.Tagged as number) ? 0 : Right.Tagged | Right.Modifiable;
+    if (slot < registers.facts.length) registers.learn(slot, { rights: known | all | implied });
   }
 
   /** Brings the registers and the budget in memory up to date, where paths are about to join. */

@@ -1,4 +1,5 @@
 import { REGISTER_COUNT } from "../../capability/registers";
+import { countTrailingZeros } from "../../core/execute/bits";
 import { Field } from "../../core/layout";
 import { type Code, type Value, getLocal, i32, setLocal, wide } from "../wasm/code";
 import { AT_ENTRY, type Fact, UNKNOWN } from "./facts";
@@ -16,14 +17,15 @@ export interface Changes {
 const INTEGER: Fact = { ...UNKNOWN, loaded: true, integer: true };
 
 /**
- * The registers as translated code sees them. Memory holds them whenever the code can leave, so an
- * exit has nothing to write back. Addresses are also kept in locals.
+ * The registers as translated code sees them. Memory holds their values whenever the code can
+ * leave, so an exit needs no code to write them back. Addresses are also kept in locals.
  */
 export class RegisterFile {
   facts = [...AT_ENTRY];
-  /** Bit sets of the registers whose address has yet to be stored, and whose rest to be cleared. */
+  /** A bit set of the integers whose records still hold the rest of a capability. */
+  uncleared = 0;
+  /** A bit set of the registers whose address has yet to be stored. */
   private unstored = 0;
-  private uncleared = 0;
 
   constructor(private readonly emit: (code: Code) => void) {}
 
@@ -103,16 +105,19 @@ export class RegisterFile {
     else if (slot !== source) this.derive(slot, source, {}, { rights, alignment, link });
   }
 
-  /** Brings memory up to date. Putting this off spares the stores of values soon overwritten. */
+  /** Putting these stores off spares those of values that are soon overwritten. */
+  storeAddresses(): void {
+    for (; this.unstored; this.unstored &= this.unstored - 1) {
+      const register = countTrailingZeros(this.unstored);
+      this.emit(storeField(register, Field.Address, getLocal(Local.Address + register)));
+    }
+  }
+
+  /** Brings memory wholly up to date. */
   flush(): void {
-    for (let register = 1; this.unstored | this.uncleared; register++) {
-      const bit = 1 << register;
-      if (this.unstored & bit) {
-        this.emit(storeField(register, Field.Address, getLocal(Local.Address + register)));
-      }
-      if (this.uncleared & bit) this.emit(storePair(register, Field.Metadata, wide.constant(0)));
-      this.unstored &= ~bit;
-      this.uncleared &= ~bit;
+    this.storeAddresses();
+    for (; this.uncleared; this.uncleared &= this.uncleared - 1) {
+      this.emit(storePair(countTrailingZeros(this.uncleared), Field.Metadata, wide.constant(0)));
     }
   }
 }

@@ -10,18 +10,20 @@ import type { Mnemonic } from "../../isa/table";
 import type { Block } from "../graph";
 import * as w from "../wasm/code";
 import type { FunctionBody } from "../wasm/runtime";
-import { ACCESS_TRANSLATIONS } from "./access";
 import { CAPABILITY_TRANSLATIONS } from "./capability";
 import { CONTROL_TRANSLATIONS, branchCondition, isSupportedUse, prepareLinks } from "./control";
 import type { Emitter, Translate } from "./emitter";
 import { type Facts, common, throughout } from "./facts";
 import { INTEGER_TRANSLATIONS } from "./integer";
+import { LOAD_TRANSLATIONS } from "./loads";
 import { Local, loadWord } from "./state";
+import { STORE_TRANSLATIONS } from "./stores";
 
 const TRANSLATIONS: Partial<Record<Mnemonic, Translate>> = {
   ...INTEGER_TRANSLATIONS,
   ...CAPABILITY_TRANSLATIONS,
-  ...ACCESS_TRANSLATIONS,
+  ...LOAD_TRANSLATIONS,
+  ...STORE_TRANSLATIONS,
   ...CONTROL_TRANSLATIONS,
 };
 
@@ -94,14 +96,16 @@ class Structure {
     if (first === undefined) return emitter.leave();
     if (second === undefined) return this.goTo(block, first);
     const condition = branchCondition(emitter, emitter.node.instruction);
-    emitter.registers.flush();
+    emitter.registers.storeAddresses();
     const { steps } = emitter;
+    const { uncleared } = emitter.registers;
     const facts = [...emitter.registers.facts];
     this.open(w.startIf(condition), undefined);
     this.goTo(block, first);
     this.close();
     emitter.steps = steps;
     emitter.registers.facts = facts;
+    emitter.registers.uncleared = uncleared;
     this.goTo(block, second);
   }
 

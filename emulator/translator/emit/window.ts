@@ -1,10 +1,11 @@
 /** Checks an access, together with those after it that go through the same register. */
-import { type AddressRange } from "../../../support/range";
+import type { AddressRange } from "../../../support/range";
 import { CAPABILITY_SIZE, Permission } from "../../capability/types";
 import { Shift } from "../../core/layout";
 import type { Region } from "../../core/memory";
 import type { Instruction } from "../../isa/instruction";
 import { definitionOf } from "../../isa/table";
+import type { Node } from "../discover";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
 import type { Emitter } from "./emitter";
@@ -18,21 +19,31 @@ export interface Place {
   readonly granules: number;
 }
 
-const stores = ({ mnemonic }: Instruction) => definitionOf(mnemonic).operands[1] === "storeOffset";
+export const sizeOf = ({ mnemonic }: Instruction) => definitionOf(mnemonic).size ?? 0;
+export const stores = ({ mnemonic }: Instruction) =>
+  definitionOf(mnemonic).operands[1] === "storeOffset";
 
-/** The distances that the rest of the block reaches through a register before changing it. */
-function reachedThrough(emitter: Emitter, register: number): AddressRange {
+/** The distances from a register's address that these instructions access before changing it. */
+export function reachedThrough(
+  emitter: Emitter,
+  nodes: readonly Node[],
+  register: number,
+): AddressRange | undefined {
   let start = Infinity;
   let end = -Infinity;
-  for (const { instruction } of emitter.ahead) {
-    const { size } = definitionOf(instruction.mnemonic);
-    if (size !== undefined && instruction.rs1 === register) {
-      start = Math.min(start, instruction.immediate);
-      end = Math.max(end, instruction.immediate + size);
+  for (const node of nodes) {
+    const { instruction } = node;
+    const { mnemonic, rd, rs1, immediate } = instruction;
+    const size = sizeOf(instruction);
+    // Taking in where the register moves next spares that move its own check.
+    const moves = mnemonic === "cincoffsetimm" && rd === register && start < end;
+    if (rs1 === register && (size > 0 || (moves && emitter.isRegular(node)))) {
+      start = Math.min(start, immediate);
+      end = Math.max(end, immediate + size);
     }
-    if (instruction.rd === register) break;
+    if (rd === register) break;
   }
-  return { start, end };
+  return start < end ? { start, end } : undefined;
 }
 
 /** Sets `local` to the offset of `length` bytes at `address`, or exits. */
@@ -43,32 +54,38 @@ function findInRam(
   local: number,
   exit: Code,
 ): Code {
-  const [region, ...others] = regions;
+  const [region] = regions;
   if (!region) return exit;
   const offset = w.getLocal(local);
   const room = region.end - region.start - length;
-  const elsewhere = findInRam(others, address, length, local, exit);
+  const elsewhere = findInRam(regions.slice(1), address, length, local, exit);
   if (room < 0) return elsewhere;
-  const outside = w.setLocal(local, w.subtract(address, region.start)) + w.above(offset, room);
+  const outside = w.setLocal(local, w.add(address, -region.start)) + w.above(offset, room);
   if (region.offset === 0) return w.when(outside, elsewhere);
   return w.either(outside, elsewhere, w.setLocal(local, w.add(offset, region.offset)));
 }
 
-function openWindow(emitter: Emitter, register: number): AddressRange {
+/**
+ * Goes on only if these distances from `address` lie in RAM and in the bounds of `authority`, and
+ * leaves their offset in the window of `register`.
+ */
+export function checkWindow(
+  emitter: Emitter,
+  register: number,
+  authority: number,
+  address: Value,
+  { start, end }: AddressRange,
+): void {
   const { registers } = emitter;
-  const window = reachedThrough(emitter, register);
-  const length = window.end - window.start;
-  const first = emitter.keep(w.add(registers.address(register), window.start));
+  const first = emitter.keep(w.add(address, start));
   const { regions } = emitter.core.memory;
-  emitter.emit(findInRam(regions, first, length, Local.Window + register, emitter.exit()));
+  emitter.emit(findInRam(regions, first, end - start, Local.Window + register, emitter.exit()));
   // The last byte is in RAM, so its address has not wrapped.
-  const last = w.add(first, length - 1);
+  const last = w.add(address, end - 1);
   emitter.exitIf(
-    w.below(first, registers.base(register)),
-    w.notBelow(last, registers.top(register)),
+    w.below(first, registers.base(authority)),
+    w.notBelow(last, registers.top(authority)),
   );
-  registers.learn(register, { window });
-  return window;
 }
 
 function requireAlignment(emitter: Emitter, { rs1, immediate }: Instruction, size: number): void {
@@ -79,20 +96,26 @@ function requireAlignment(emitter: Emitter, { rs1, immediate }: Instruction, siz
   if (even) registers.learn(rs1, { alignment: size });
 }
 
-/** Goes on only if the access is allowed, has these further rights, and lies in RAM. */
-export function locate(emitter: Emitter, instruction: Instruction, rights = 0): Place {
+/** Goes on only if the accesses, which share a base register, are allowed and lie in RAM. */
+export function locate(emitter: Emitter, accesses: readonly Instruction[], rights = 0): Place[] {
   const { registers } = emitter;
-  const { mnemonic, rs1, immediate } = instruction;
-  const size = definitionOf(mnemonic).size!;
-  emitter.require(rs1, rights | (stores(instruction) ? Permission.Store : Permission.Load));
+  const { rs1 } = accesses[0]!;
+  emitter.require(rs1, rights | (stores(accesses[0]!) ? Permission.Store : Permission.Load));
   let { window } = registers.fact(rs1);
-  if (!window || immediate < window.start || immediate + size > window.end) {
-    window = openWindow(emitter, rs1);
+  const isOutside = (access: Instruction) =>
+    !window || access.immediate < window.start || access.immediate + sizeOf(access) > window.end;
+  if (accesses.some(isOutside)) {
+    window = reachedThrough(emitter, emitter.ahead, rs1)!;
+    checkWindow(emitter, rs1, rs1, registers.address(rs1), window);
+    registers.learn(rs1, { window });
   }
-  // An aligned store lies in one granule.
-  if (stores(instruction) || size === CAPABILITY_SIZE) requireAlignment(emitter, instruction, size);
   const local = w.getLocal(Local.Window + rs1);
-  const distance = immediate - window.start;
-  const granule = w.shiftRight(w.add(local, distance % CAPABILITY_SIZE), Shift.Granule);
-  return { window: local, distance, granule, granules: distance >> Shift.Granule };
+  return accesses.map((access) => {
+    const size = sizeOf(access);
+    // An aligned store lies in one granule.
+    if (stores(access) || size === CAPABILITY_SIZE) requireAlignment(emitter, access, size);
+    const distance = access.immediate - window!.start;
+    const granule = w.shiftRight(w.add(local, distance % CAPABILITY_SIZE), Shift.Granule);
+    return { window: local, distance, granule, granules: distance >> Shift.Granule };
+  });
 }

@@ -1,88 +1,31 @@
-/** Loads and stores that succeed and touch plain RAM. All others are left to the interpreter. */
-import { GLOBAL_FIELD, OTYPE_SHIFT } from "../../capability/encoding";
+/** Loads that succeed and touch plain RAM. All others are left to the interpreter. */
+import { OTYPE_SHIFT } from "../../capability/encoding";
 import { SEALING_PERMISSIONS } from "../../capability/operations";
-import { Register } from "../../capability/registers";
 import { Permission } from "../../capability/types";
-import { HIGH_WATER_MASK } from "../../core/csrs";
 import { FAITHFUL_LOAD } from "../../core/execute/access";
-import { Flag, Shift, Word } from "../../core/layout";
-import type { Instruction } from "../../isa/instruction";
+import { Flag, Shift } from "../../core/layout";
 import { ATTENUATING, KIND_BITS, Table } from "../tables";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
 import type { Emitter, Translate } from "./emitter";
 import { permissions, rightsOf, withPermissionCode } from "./metadata";
-import { Local, loadWord, storeWord } from "./state";
-import { type Place, locate } from "./window";
+import { Local } from "./state";
+import { locate } from "./window";
 
-const { LoadStoreCapability, StoreLocal } = Permission;
+const { LoadStoreCapability } = Permission;
 const WORD_SIZE = 4;
 const BYTES_PER_BITMAP_BYTE = 64;
 
 const loading =
   (load: typeof w.load32): Translate =>
   (emitter, instruction) => {
-    const place = locate(emitter, instruction);
+    const place = locate(emitter, [instruction])[0]!;
     const { flags, ram } = emitter.layout;
     if (emitter.core.watchpoints.watchesReads) {
       emitter.exitIf(w.and(w.load8(place.granule, flags + place.granules), Flag.WatchedForReads));
     }
     emitter.registers.setInteger(instruction.rd, load(place.window, ram + place.distance));
   };
-
-/** Does all of a store but write the bytes. */
-function prepareStore(
-  emitter: Emitter,
-  { rs1, immediate }: Instruction,
-  place: Place,
-  tag: Value,
-): void {
-  const { flags, dirty } = emitter.layout;
-  emitter.exitIf(w.above(w.load8(place.granule, flags + place.granules), Flag.Tag));
-  const page = w.shiftRight(w.add(place.window, place.distance), Shift.Page);
-  emitter.emit(w.store8(place.granule, flags + place.granules, tag) + w.store8(page, dirty, 1));
-  const address = w.add(emitter.registers.address(rs1), immediate);
-  const mark = loadWord(Word.Mshwm);
-  const lowered = w.select(
-    w.below(address, loadWord(Word.Mshwmb)),
-    mark,
-    w.and(address, HIGH_WATER_MASK),
-  );
-  emitter.emit(w.when(w.below(address, mark), storeWord(Word.Mshwm, lowered)));
-}
-
-const storing =
-  (store: typeof w.store32): Translate =>
-  (emitter, instruction) => {
-    const place = locate(emitter, instruction);
-    prepareStore(emitter, instruction, place, 0);
-    const value = emitter.registers.address(instruction.rs2);
-    emitter.emit(store(place.window, emitter.layout.ram + place.distance, value));
-  };
-
-const storeCapability: Translate = (emitter, instruction) => {
-  const { registers, layout } = emitter;
-  const { rs1, rs2 } = instruction;
-  const { integer, rights } = registers.fact(rs2);
-  // A stack may hold local capabilities, and requiring that of `csp` spares the test.
-  const needed = integer ? 0 : LoadStoreCapability | (rs1 === Register.sp ? StoreLocal : 0);
-  const place = locate(emitter, instruction, needed);
-  let tag: Value = integer ? 0 : rights ? Flag.Tag : w.unequal(registers.rights(rs2), 0);
-  if (!integer && !(registers.fact(rs1).rights & StoreLocal)) {
-    const global = w.and(registers.metadata(rs2), GLOBAL_FIELD);
-    tag = w.select(w.or(global, w.and(registers.rights(rs1), StoreLocal)), tag, 0);
-  }
-  prepareStore(emitter, instruction, place, tag);
-  const { window, distance } = place;
-  const address = registers.address(rs2);
-  if (integer)
-    return emitter.emit(w.store64(window, layout.ram + distance, w.wide.unsigned(address)));
-  emitter.emit(
-    w.store32(window, layout.ram + distance, address) +
-      w.store32(window, layout.ram + distance + WORD_SIZE, registers.metadata(rs2)) +
-      w.store64(window, layout.bounds + distance, registers.bounds(rs2)),
-  );
-};
 
 /**
  * A word whose lowest bit is set if the address `distance` into revocable memory is revoked. An
@@ -105,7 +48,7 @@ const loadCapability: Translate = (emitter, instruction) => {
   const { registers, layout, core } = emitter;
   const { rd, rs1 } = instruction;
   const regular = emitter.guessRegular();
-  const place = locate(emitter, instruction, regular ? FAITHFUL_LOAD : 0);
+  const place = locate(emitter, [instruction], regular ? FAITHFUL_LOAD : 0)[0]!;
   const { window, distance } = place;
   const flags = emitter.keep(w.load8(place.granule, layout.flags + place.granules));
   if (core.watchpoints.watchesReads) emitter.exitIf(w.and(flags, Flag.WatchedForReads));
@@ -130,15 +73,11 @@ const loadCapability: Translate = (emitter, instruction) => {
   registers.derive(rd, rd, { address, metadata, rights, bounds });
 };
 
-export const ACCESS_TRANSLATIONS = {
+export const LOAD_TRANSLATIONS = {
   clb: loading(w.load8Signed),
   clbu: loading(w.load8),
   clh: loading(w.load16Signed),
   clhu: loading(w.load16),
   clw: loading(w.load32),
   clc: loadCapability,
-  csb: storing(w.store8),
-  csh: storing(w.store16),
-  csw: storing(w.store32),
-  csc: storeCapability,
 } satisfies Record<string, Translate>;

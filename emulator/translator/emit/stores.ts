@@ -1,0 +1,107 @@
+/**
+ * Stores that succeed and touch plain RAM. They come in runs through one register, as when saving
+ * registers or clearing memory, and the first of a run checks and does them all.
+ */
+import { GLOBAL_FIELD } from "../../capability/encoding";
+import { CAPABILITY_SIZE, Permission } from "../../capability/types";
+import { HIGH_WATER_MASK } from "../../core/csrs";
+import { Flag, Shift, Word } from "../../core/layout";
+import type { Instruction } from "../../isa/instruction";
+import * as w from "../wasm/code";
+import type { Code, Value } from "../wasm/code";
+import type { Emitter, Translate } from "./emitter";
+import { loadWord, storeWord } from "./state";
+import { type Place, locate, sizeOf, stores } from "./window";
+
+const { LoadStoreCapability, StoreLocal } = Permission;
+const WORD_SIZE = 4;
+
+/** The stores of a run lie less than a page apart, since an offset has 12 bits. */
+function runAhead(emitter: Emitter, { rs1 }: Instruction) {
+  const { ahead } = emitter;
+  const end = ahead.findIndex(({ instruction }) => !stores(instruction) || instruction.rs1 !== rs1);
+  return end < 0 ? ahead : ahead.slice(0, end);
+}
+
+/** Has the last guard of the run. */
+function lowerHighWaterMark(emitter: Emitter, run: readonly Instruction[], regular: boolean): void {
+  const base = emitter.registers.address(run[0]!.rs1);
+  const offsets = run.map(({ immediate }) => immediate);
+  const lowest = w.add(base, Math.min(...offsets));
+  const isBelowMark = w.below(lowest, loadWord(Word.Mshwm));
+  if (regular) return emitter.exitIf(isBelowMark);
+  const floor = loadWord(Word.Mshwmb);
+  const straddles = run.length > 1 ? w.when(w.below(lowest, floor), emitter.exit()) : "";
+  const lower = straddles + storeWord(Word.Mshwm, w.and(lowest, HIGH_WATER_MASK));
+  const reachesStack = w.notBelow(w.add(base, Math.max(...offsets)), floor);
+  emitter.emit(w.when(isBelowMark, w.when(reachesStack, lower)));
+}
+
+function markDirty({ layout }: Emitter, places: readonly Place[]): Code {
+  const distances = places.map(({ distance }) => distance);
+  let code = "";
+  for (const distance of new Set([Math.min(...distances), Math.max(...distances)])) {
+    code += w.store8(w.shiftRight(w.add(places[0]!.window, distance), Shift.Page), layout.dirty, 1);
+  }
+  return code;
+}
+
+/** A local capability loses its tag when it is stored through one without store-local. */
+function storedTag({ registers }: Emitter, { rs1, rs2 }: Instruction): Value {
+  const tag = registers.fact(rs2).rights ? Flag.Tag : w.unequal(registers.rights(rs2), 0);
+  if (registers.fact(rs1).rights & StoreLocal) return tag;
+  const global = w.and(registers.metadata(rs2), GLOBAL_FIELD);
+  return w.select(w.or(global, w.and(registers.rights(rs1), StoreLocal)), tag, 0);
+}
+
+const mayStoreTag = ({ registers }: Emitter, store: Instruction) =>
+  sizeOf(store) === CAPABILITY_SIZE && !registers.fact(store.rs2).integer;
+
+function write(emitter: Emitter, store: Instruction, place: Place): Code {
+  const { registers, layout } = emitter;
+  const { window, distance } = place;
+  const { rs2 } = store;
+  const value = registers.address(rs2);
+  const tagged = mayStoreTag(emitter, store);
+  const flag = w.store8(
+    place.granule,
+    layout.flags + place.granules,
+    tagged ? storedTag(emitter, store) : 0,
+  );
+  const at = layout.ram + distance;
+  const size = sizeOf(store);
+  if (size === 1) return flag + w.store8(window, at, value);
+  if (size === 2) return flag + w.store16(window, at, value);
+  if (size === WORD_SIZE) return flag + w.store32(window, at, value);
+  if (!tagged) return flag + w.store64(window, at, w.wide.unsigned(value));
+  return (
+    flag +
+    w.store32(window, at, value) +
+    w.store32(window, at + WORD_SIZE, registers.metadata(rs2)) +
+    w.store64(window, layout.bounds + distance, registers.bounds(rs2))
+  );
+}
+
+const translateStore: Translate = (emitter, instruction) => {
+  const before = emitter.previous?.instruction;
+  if (before && stores(before) && before.rs1 === instruction.rs1) return;
+  const nodes = runAhead(emitter, instruction);
+  const run = nodes.map((node) => node.instruction);
+  const regular = nodes.every((node) => emitter.isRegular(node)) && emitter.guessRegular();
+  const needed = run.some((store) => mayStoreTag(emitter, store)) ? LoadStoreCapability : 0;
+  const places = locate(emitter, run, needed);
+  const flags = places.map(({ granule, granules }) =>
+    w.load8(granule, emitter.layout.flags + granules),
+  );
+  emitter.exitIf(w.above(flags.reduce(w.or), Flag.Tag));
+  lowerHighWaterMark(emitter, run, regular);
+  emitter.emit(markDirty(emitter, places));
+  run.forEach((store, index) => emitter.emit(write(emitter, store, places[index]!)));
+};
+
+export const STORE_TRANSLATIONS = {
+  csb: translateStore,
+  csh: translateStore,
+  csw: translateStore,
+  csc: translateStore,
+} satisfies Record<string, Translate>;
