@@ -31,9 +31,9 @@ for (const [layout, suffix] of [
       await session.expectFault();
       assert.deepEqual(await outline(session), [
         "statistics summarise",
-        "[compartment call: parser → statistics]",
+        "[parser → statistics (compartment call)]",
         "parser parse_packet",
-        "[compartment call: station → parser]",
+        "[station → parser (compartment call)]",
         "station handle",
         "station receive_packets",
       ]);
@@ -55,7 +55,7 @@ for (const [layout, suffix] of [
         "2 report_status (blocked, priority 2)",
       ]);
       assert.ok(
-        (await outline(session, 2)).includes("[compartment call: station → scheduler]"),
+        (await outline(session, 2)).includes("[station → scheduler (compartment call)]"),
         "no call",
       );
       const entry = (await session.stack(2)).at(-1);
@@ -74,7 +74,7 @@ for (const [layout, suffix] of [
         "unwinding compartment_error_handler",
         "[fault, passed to the error handler]",
         "unwinding unwind_fault",
-        "[compartment call: app → unwinding]",
+        "[app → unwinding (compartment call)]",
         "app run",
       ]);
       const faulting = (await session.stack())[2];

@@ -48,7 +48,7 @@ describe("unwinding", () => {
     for (const register of [Register.sp, Register.s0, Register.ra]) {
       debuggee.target.writeRegister(register, NULL_CAPABILITY);
     }
-    const boundary = whole.findIndex((name) => name.startsWith("[compartment call"));
+    const boundary = whole.findIndex((name) => name.endsWith("(compartment call)]"));
     assert.equal(boundary > 1, true);
     assert.deepEqual(frameNames(debuggee), [
       whole[0],

@@ -82,7 +82,7 @@ function labelOf(boundary: Boundary): string {
   switch (boundary.kind) {
     case "compartment call": {
       const { caller, callee } = boundary;
-      if (caller && callee) return `compartment call: ${caller.name} → ${callee.name}`;
+      if (caller && callee) return `${caller.name} → ${callee.name} (compartment call)`;
       return caller ? `compartment call from ${caller.name}` : "compartment call";
     }
     case "trap":
