@@ -8,7 +8,8 @@ import { ClosedPipe, Sink } from "./sink";
 
 /** As `timeout` gives. */
 const UNFINISHED = 124;
-/** As a shell gives for a process that `SIGPIPE` has ended. */
+/** As a shell gives for a process that `SIGINT` or `SIGPIPE` has ended. */
+const INTERRUPTED = 130;
 const CLOSED_PIPE = 141;
 const LARGEST_EXIT_CODE = 255;
 
@@ -40,12 +41,15 @@ async function execute(
     ? new (await import("../../emulator/history/recorder")).Recorder(machine)
     : undefined;
   const run = new Run(firmware, history, options, outputs);
+  // Firmware for a real board never exits, so Ctrl+C must not lose what was asked for at the end.
+  if (picture || options.stats) process.once("SIGINT", () => run.interrupt());
   const started = performance.now();
   const ending = await run.toEnd();
   const seconds = Math.round((performance.now() - started) * 1000) / 1e6;
   if (picture) await savePicture(firmware, picture);
   outputs.say(await verdictOf(ending, run.debuggee));
   if (options.stats) outputs.say(JSON.stringify({ ...machine.counters, seconds }));
+  if (ending.kind === "interrupted") return INTERRUPTED;
   // An exit code is a byte, and a failure must not wrap round to success.
   return ending.kind === "exit" ? Math.min(ending.code, LARGEST_EXIT_CODE) : UNFINISHED;
 }
@@ -53,6 +57,7 @@ async function execute(
 async function verdictOf(ending: Ending, { target, rtos }: Debuggee): Promise<string> {
   if (ending.kind === "exit") return ending.code === 0 ? "SUCCESS" : `FAILURE: ${ending.code}`;
   const where = `after ${target.step} steps, at ${hex(target.pc, 8)}`;
+  if (ending.kind === "interrupted") return `Interrupted ${where}.`;
   if (ending.kind === "limit") return `Stopped at the instruction limit, ${where}.`;
   const { Deadlocks } = await import("../../adapter/debugger/rtos-state/waiting");
   const idle = `Stopped ${where}: the firmware waits for an interrupt that cannot come.`;

@@ -17,7 +17,7 @@ const SLICE = 2 ** 21;
 const WAIT_MS = 5;
 const AT_TRAPS = { traps: true };
 
-export type Ending = Extract<Stop, { kind: "exit" | "limit" | "idle" }>;
+export type Ending = Extract<Stop, { kind: "exit" | "limit" | "idle" }> | { kind: "interrupted" };
 
 /** Runs at most so many steps. It stops before each trap, and goes on from it when called again. */
 type Advance = (steps: number) => Stop;
@@ -27,6 +27,7 @@ export class Run {
   readonly debuggee: Debuggee;
   private readonly sources: SourcePaths;
   private readonly pacer: Pacer | undefined;
+  private isInterrupted = false;
   private faults: FaultLog | undefined;
 
   constructor(
@@ -40,6 +41,11 @@ export class Run {
     this.debuggee = { target, symbols, rtos: Rtos.detect(target, symbols) };
     this.sources = new SourcePaths(() => symbols.sourceFiles, options, outputs.warn);
     this.pacer = options.realTime ? new Pacer(machine, peripherals.cyclesPerSecond) : undefined;
+  }
+
+  /** Ends the run after its current slice. */
+  interrupt(): void {
+    this.isInterrupted = true;
   }
 
   async toEnd(): Promise<Ending> {
@@ -61,6 +67,7 @@ export class Run {
     await setImmediate();
     for (let waits = false; ;) {
       await (waits ? setTimeout(WAIT_MS) : setImmediate());
+      if (this.isInterrupted) return { kind: "interrupted" };
       input.feed();
       const stop = await this.slice(advance, Math.min(limit, machine.step + SLICE));
       this.outputs.flush();

@@ -20,7 +20,7 @@ const UART_SOURCES = { uart: 1, uart1: 9, uart2: 48, uart3: 56, uart4: 64 };
 const UART_CAUSES = 8;
 const FIFO_DEPTH = 64;
 
-const LcdPin = { Deselect: 1 << 0, Run: 1 << 1, Data: 1 << 2 } as const;
+const LCD_PINS = { deselect: 1 << 0, run: 1 << 1, data: 1 << 2 };
 const PANEL = {
   leds: { first: 4, count: 8 },
   switches: { first: 5, count: 8 },
@@ -51,12 +51,7 @@ function createGpio(host: DeviceHost, lcd: Lcd): Gpio {
     layout: "sonata-0.2",
     inputs: 0x1fff,
     outputs: 0x3f_ffff,
-    onOutput: (pins) =>
-      lcd.drive({
-        selected: !(pins & LcdPin.Deselect),
-        data: (pins & LcdPin.Data) !== 0,
-        reset: !(pins & LcdPin.Run),
-      }),
+    onOutput: lcd.drive,
   });
 }
 
@@ -68,7 +63,7 @@ export const SONATA_0_2: Platform = {
   attach(host, board, ram) {
     const plic = new Plic(host, SOURCES, sonata.HIGHEST_PRIORITY);
     const exit = new ExitOnText(host);
-    const lcd = new Lcd(host);
+    const lcd = new Lcd(host, LCD_PINS);
     const uarts = createUarts(host, plic, exit.transmit);
     const pins = createGpio(host, lcd);
     const rgbLeds = new RgbLeds("rgbled", host);

@@ -19,7 +19,7 @@ const Source = { Revoker: 1, Gpio: 4, FirstUart: 8, FirstSpi: 24 } as const;
 const FIFO_DEPTH = 8;
 const UART_CAUSES = 0x1ff;
 
-const LcdPin = { Deselect: 1 << 0, Data: 1 << 1, Run: 1 << 2 } as const;
+const LCD_PINS = { deselect: 1 << 0, data: 1 << 1, run: 1 << 2 };
 const PANEL = {
   leds: { first: 0, count: 8 },
   switches: { first: 0, count: 8 },
@@ -55,12 +55,7 @@ function createBuses(host: DeviceHost, plic: Plic, lcd: Lcd): Spi[] {
     depth: FIFO_DEPTH,
     exchange: lcd.exchange,
     interrupt: plic.line(Source.FirstSpi),
-    select: (pins) =>
-      lcd.drive({
-        selected: !(pins & LcdPin.Deselect),
-        data: (pins & LcdPin.Data) !== 0,
-        reset: !(pins & LcdPin.Run),
-      }),
+    select: lcd.drive,
   });
   const others = Object.entries(BUSES).map(
     ([name, chip], index) =>
@@ -95,7 +90,7 @@ export const SONATA: Platform = {
   attach(host, board, ram) {
     const plic = new Plic(host, SOURCES, sonata.HIGHEST_PRIORITY);
     const exit = new ExitOnText(host);
-    const lcd = new Lcd(host);
+    const lcd = new Lcd(host, LCD_PINS);
     const uarts = createUarts(host, plic, exit.transmit);
     const pins = new Gpio("gpio_board", host, {
       layout: "sonata",

@@ -26,7 +26,14 @@ const HEIGHT = 128;
 const CHANNELS = 4;
 const OPAQUE = 0xff;
 
-export interface LcdPins {
+/** Which bit of a port goes to each of the display's pins. */
+export interface LcdWiring {
+  readonly deselect: number;
+  readonly data: number;
+  readonly run: number;
+}
+
+interface LcdPins {
   readonly selected: boolean;
   /** Whether bytes are data, and not commands. */
   readonly data: boolean;
@@ -65,7 +72,10 @@ export class Lcd implements Stateful<LcdState> {
   /** Snapshots share the pixels until the next one is drawn. */
   private shared = false;
 
-  constructor(private readonly host: DeviceHost) {}
+  constructor(
+    private readonly host: DeviceHost,
+    private readonly wiring: LcdWiring,
+  ) {}
 
   /** Red, green, blue and alpha, row by row. */
   picture(): Uint8Array {
@@ -73,10 +83,17 @@ export class Lcd implements Stateful<LcdState> {
     return this.pixels.map((value, at) => (at % CHANNELS === CHANNELS - 1 ? OPAQUE : value ^ flip));
   }
 
-  drive(pins: LcdPins): void {
+  /** Takes the levels of the port that it is wired to. */
+  readonly drive = (levels: number): void => {
+    const { deselect, data, run } = this.wiring;
+    const pins = {
+      selected: !(levels & deselect),
+      data: !!(levels & data),
+      reset: !(levels & run),
+    };
     if (pins.reset && !this.pins.reset) this.reset();
     this.pins = pins;
-  }
+  };
 
   readonly exchange = (byte: number): number => {
     if (!this.pins.selected || this.pins.reset) return 0;

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { openSync, readFileSync } from "node:fs";
+import { PNG } from "pngjs";
 import { scratch } from "../boards/support/files";
 import { command } from "../support/command";
 import { marker } from "../support/markers";
@@ -64,6 +65,15 @@ describe("the run command", () => {
     await once(child.stdout, "data");
     child.stdout.destroy();
     assert.deepEqual(await once(child, "exit"), [141, null]);
+  });
+
+  it("saves the LCD's picture when it is interrupted", async () => {
+    const picture = files.path("lcd.png");
+    const child = spawn(process.execPath, [CLI, fixture("sonata-panel"), "--lcd", picture]);
+    await once(child.stdout, "data");
+    child.kill("SIGINT");
+    assert.deepEqual(await once(child, "exit"), [130, null]);
+    assert.equal(PNG.sync.read(readFileSync(picture)).width, 160);
   });
 
   for (const [args, message] of [

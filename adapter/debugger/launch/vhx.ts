@@ -3,8 +3,8 @@ import { decodeText } from "../../../support/text";
 
 const LARGEST_IMAGE = 16 * 2 ** 20;
 const WORD_DIGITS = [8, 16];
-/** A comment, the end of a line, or a word. */
-const TOKEN = /\/\/.*|\r\n?|\n|[^\s/]+|\//g;
+/** A comment or a word. */
+const TOKEN = /\/\/.*|[^\s/]+|\//g;
 
 /** Whether a file starts as a listing of words would. */
 export function looksLikeVhx(file: Buffer): boolean {
@@ -17,13 +17,17 @@ export function looksLikeVhx(file: Buffer): boolean {
  */
 export function readVhx(file: Buffer, name: string): Uint8Array {
   const image = Buffer.alloc(LARGEST_IMAGE);
-  let [line, index, digits, end] = [1, 0, 0, 0];
+  const text = decodeText(file);
+  let [position, index, digits, end] = [0, 0, 0, 0];
   const refusal = (problem: string) =>
-    new UserError(`${name} ${problem} on line ${line}; make the .vhx file again.`);
-  for (const [token] of decodeText(file).matchAll(TOKEN)) {
+    new UserError(
+      `${name} ${problem} on line ${lineAt(text, position)}; make the .vhx file again.`,
+    );
+  for (const match of text.matchAll(TOKEN)) {
+    const [token] = match;
+    position = match.index;
     if (token.startsWith("//")) continue;
-    if (token.trim() === "") line++;
-    else if (/^@[\da-f]+$/i.test(token)) index = parseInt(token.slice(1), 16);
+    if (/^@[\da-f]+$/i.test(token)) index = parseInt(token.slice(1), 16);
     else {
       digits ||= token.length;
       if (token.length !== digits || !WORD_DIGITS.includes(digits) || /[^\da-f]/i.test(token)) {
@@ -37,4 +41,10 @@ export function readVhx(file: Buffer, name: string): Uint8Array {
   }
   if (end === 0) throw new UserError(`${name} holds no words; make the .vhx file again.`);
   return image.subarray(0, end);
+}
+
+function lineAt(text: string, position: number): number {
+  let line = 1;
+  for (let at = 0; at < position; at++) if (text[at] === "\n") line++;
+  return line;
 }
