@@ -41,3 +41,8 @@ export function prepare(word: number): Operation {
  * invalidation, and all machines can share the cache.
  */
 export const OPERATIONS = new Array<Operation>(Slots.Count).fill(prepare(0));
+
+/** One operation of each kind that `calculate` does. */
+export const SAMPLE_CALCULATIONS = (
+  ["add", "sub", "and", "or", "xor", "sll", "srl", "sra", "slt", "sltu"] as const
+).map((mnemonic) => prepare(definitionOf(mnemonic).match));

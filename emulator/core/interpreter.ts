@@ -3,7 +3,7 @@ import { Permission } from "../capability/types";
 import { MAXIMUM_INSTRUCTION_LENGTH, instructionLength } from "../isa/instruction";
 import { Breakpoints } from "./breakpoints";
 import type { Core } from "./core";
-import { OPERATIONS, prepare } from "./decoded";
+import { OPERATIONS, SAMPLE_CALCULATIONS, prepare } from "./decoded";
 import { lowerHighWaterMark } from "./execute/access";
 import { calculate, isTaken, load, loadCapability, locate, move, store } from "./execute/common";
 import { Slot, Word, slotOf } from "./layout";
@@ -16,6 +16,7 @@ export interface JumpListener {
 }
 
 const PARCEL = 2;
+const REHEARSALS = 4;
 
 function tryCommonCase(words: Int32Array, core: Core, op: Operation, pc: number): boolean {
   if (op.kind >= Kind.Copy) return move(words, op);
@@ -27,9 +28,20 @@ function tryCommonCase(words: Int32Array, core: Core, op: Operation, pc: number)
     load(words, memory, op, offset);
   } else {
     store(words, memory, op, offset);
-    if (lowerHighWaterMark(words, (offset + memory.firstStart) | 0)) core.irregular[slotOf(pc)] = 1;
+    core.irregular[slotOf(pc)]! |= lowerHighWaterMark(words, (offset + memory.firstStart) | 0);
   }
   return true;
+}
+
+/**
+ * V8 throws away its compiled loop whenever that meets an operation for the first time, which can
+ * double the time of a short run. So each one is met here, often enough for V8 to take notes.
+ */
+function rehearse(): void {
+  const scratch = new Int32Array(Word.Count);
+  for (let count = 0; count < REHEARSALS; count++) {
+    for (const operation of SAMPLE_CALCULATIONS) calculate(scratch, operation);
+  }
 }
 
 export class Interpreter {
@@ -39,7 +51,9 @@ export class Interpreter {
   private windowSize = 0;
   private windowOffset = 0;
 
-  constructor(private readonly core: Core) {}
+  constructor(private readonly core: Core) {
+    rehearse();
+  }
 
   /** Runs until the budget is spent, which gives `Outcome.Next`, or something needs the caller. */
   run(listener?: JumpListener): Outcome {

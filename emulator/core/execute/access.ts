@@ -17,13 +17,14 @@ export const FAITHFUL_LOAD = LoadStoreCapability | Permission.LoadGlobal | Permi
 
 const addressOf = (core: Core, op: Operation) => (core.x(op.rs1) + op.immediate) | 0;
 
-/** Says whether the address was below the mark, in the stack or not. */
-export function lowerHighWaterMark(words: Int32Array, address: number): boolean {
-  const biased = address ^ Bias.Unsigned;
-  if (biased >= (words[Word.Mshwm]! ^ Bias.Unsigned)) return false;
-  if (biased >= (words[Word.Mshwmb]! ^ Bias.Unsigned))
-    words[Word.Mshwm] = address & HIGH_WATER_MASK;
-  return true;
+/** Gives 1 if the address was below the mark, in the stack or not, and otherwise 0. */
+export function lowerHighWaterMark(words: Int32Array, address: number): number {
+  const mark = words[Word.Mshwm]!;
+  const below = (address ^ Bias.Unsigned) < (mark ^ Bias.Unsigned);
+  const inStack = (address ^ Bias.Unsigned) >= (words[Word.Mshwmb]! ^ Bias.Unsigned);
+  const lowered = address & HIGH_WATER_MASK;
+  words[Word.Mshwm] = below && inStack ? lowered : mark;
+  return below ? 1 : 0;
 }
 
 function violationOf(core: Core, op: Operation, rights: number): number | undefined {
