@@ -4,6 +4,7 @@ import { execFileSync } from "node:child_process";
 import { copyFileSync, existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
+import { bundleCommand, writeCodeCache } from "./build-command.mjs";
 
 process.chdir(path.join(import.meta.dirname, ".."));
 const require = createRequire(import.meta.url);
@@ -33,8 +34,8 @@ function declareClient() {
 }
 
 mkdirSync("dist", { recursive: true });
-await Promise.all([
-  build({ ...forNode, entryPoints: ["cli/main.ts"], outfile: "dist/cli.js" }),
+const [hash] = await Promise.all([
+  bundleCommand(forNode),
   build({ ...forNode, entryPoints: ["client/index.ts"], outfile: "dist/client.js" }),
   build({
     ...forNode,
@@ -48,3 +49,4 @@ for (const file of GRAMMARS) {
   copyFileSync(path.join("node_modules", file), path.join("dist", path.basename(file)));
 }
 declareClient();
+writeCodeCache(hash);
