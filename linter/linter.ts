@@ -1,7 +1,7 @@
 import { remember } from "../support/collections";
 import { UserError } from "../support/errors";
 import { Unit } from "./code/unit";
-import { Limits } from "./limits";
+import { Limits, watchdog } from "./limits";
 import { Lines, type Range } from "./lines";
 import { Preprocessor } from "./preprocessor/preprocessor";
 import { type Language, Source } from "./preprocessor/source";
@@ -46,8 +46,9 @@ export class Linter {
   lint(file: string, text: string, settings: Settings): Problem[] {
     if (text.length > Limits.fileBytes) throw new UserError("it is too large; exclude the file.");
     if (text.includes("\0")) throw new UserError("it is not text; give a C or C++ source.");
-    const source = this.sources.withText(file, text);
+    watchdog.start();
     try {
+      const source = this.sources.withText(file, text);
       const { parsed, scope } = this.translate(source, languageOf(source), settings);
       return check(source, parsed, new Unit(parsed.root, scope), settings);
     } catch (error) {

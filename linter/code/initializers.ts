@@ -2,7 +2,7 @@ import type { Span } from "../preprocessor/tokens";
 import { describedType } from "../semantics/declarators";
 import type { Scope } from "../semantics/scope";
 import { typeNamedBy } from "../semantics/specifiers";
-import { decay, INT, pointerTo, type Type, UNKNOWN } from "../semantics/types";
+import { decay, INT, isPlainInteger, pointerTo, type Type, UNKNOWN } from "../semantics/types";
 import type { SyntaxNode } from "../syntax/node";
 import * as build from "./builders";
 import type { Expression } from "./expression";
@@ -43,7 +43,11 @@ export function store(
   const list = value?.type === "compound_literal_expression" ? value.get("value") : value;
   const { type } = target;
   if (list?.type === "initializer_list" && isAggregate(type)) {
-    const parts = list.children.map((item, index) => storePart(target, item, index, scope));
+    // A table of numbers can be huge, and holds nothing for any rule.
+    const isTable = type.kind === "array" && isPlainInteger(type.element);
+    const parts = list.children.flatMap((item, index) =>
+      isTable && item.type === "number_literal" ? [] : storePart(target, item, index, scope),
+    );
     return build.other(span, [build.assign(span, target, build.other(span)), ...parts]);
   }
   if (!value || !isList(value)) return build.assign(span, target, lower(value, scope));

@@ -1,3 +1,4 @@
+import { watchdog } from "../limits";
 import { literalValue } from "../preprocessor/arithmetic";
 import { builtinType } from "../semantics/builtin-types";
 import { describedType } from "../semantics/declarators";
@@ -37,6 +38,7 @@ export function lowerAll(list: SyntaxNode | undefined, scope: Scope): Expression
 
 /** Anything but a cast or a prefix or infix operator. */
 export function lowerOperand(node: SyntaxNode, scope: Scope): Expression {
+  watchdog.step();
   return (LOWERINGS[node.type] ?? lowerUnknown)(node, scope);
 }
 

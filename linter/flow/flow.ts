@@ -2,7 +2,7 @@ import { append, remember } from "../../support/collections";
 import type { Assignment, Call, Expression } from "../code/expression";
 import type { Event, Step } from "../code/graph";
 import type { Routine } from "../code/routine";
-import { Limits } from "../limits";
+import { Limits, watchdog } from "../limits";
 import { foldBinary } from "../preprocessor/arithmetic";
 import { isWellKnown } from "../semantics/library";
 import type { Origin } from "./origins";
@@ -119,6 +119,7 @@ export class Flow {
     const writes: Assignment[] = [];
     let isOpen = false;
     const isComplete = this.backward(read, (event) => {
+      if (writes.length > Limits.reachingWrites) return false;
       const expression = evaluated(event);
       const isUnknownCall = isShared && expression?.kind === "call" && !isWellKnown(expression);
       if (event.kind !== "entry" && !isUnknownCall && !this.mayChange(event, place)) return true;
@@ -129,7 +130,8 @@ export class Flow {
       }
       return false;
     });
-    return isComplete ? { writes, isOpen: isOpen || writes.length === 0 } : OPEN;
+    if (!isComplete || writes.length === 0 || writes.length > Limits.reachingWrites) return OPEN;
+    return { writes, isOpen };
   }
 
   private search(
@@ -140,6 +142,7 @@ export class Flow {
   ): boolean {
     const queue = new Set<Step>(this.routine.steps.get(start)?.[way]);
     for (const step of queue) {
+      watchdog.step();
       if (queue.size > limit) return false;
       if (visit(step.event)) for (const neighbour of step[way]) queue.add(neighbour);
     }

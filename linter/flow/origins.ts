@@ -1,6 +1,6 @@
 import { remember } from "../../support/collections";
 import type { Binary, Call, Expression } from "../code/expression";
-import { Limits } from "../limits";
+import { Limits, watchdog } from "../limits";
 import { intrinsicNamed } from "../semantics/intrinsics";
 import { accessesArguments, allocationSize, setsBounds } from "../semantics/library";
 import { decay, isCapability, isPlainInteger, known, pointee, sizeOf } from "../semantics/types";
@@ -24,6 +24,7 @@ export interface Origin extends Stop {
 
 /** Follows a pointer back through casts, copies and arithmetic to where it may have started. */
 export function originsOf(pointer: Expression, flow: Flow): readonly Origin[] {
+  watchdog.step();
   return remember(flow.origins, pointer, () => new Tracer(flow).trace(pointer));
 }
 

@@ -4,9 +4,11 @@ import type { SyntaxNode } from "../syntax/node";
 /** Where a name is declared. What it means is worked out only if somebody asks. */
 export interface Entry {
   readonly kind: "typedef" | "alias" | "tag" | "enumerator" | "value";
-  /** The declaration, or the specifier of a tag or of an enumerator's enumeration. */
+  /** The declaration, the enumerator, or the specifier of a tag. */
   readonly node: SyntaxNode;
   readonly declarator?: SyntaxNode;
+  /** For an enumerator: the last value that is written out, and how far past it this one is. */
+  readonly count?: { readonly from: SyntaxNode | undefined; readonly distance: number };
   readonly namespace: readonly string[];
   readonly templateParameters?: SyntaxNode;
 }
@@ -72,10 +74,23 @@ function collect(node: SyntaxNode, around: Surroundings, index: Map<string, Entr
     for (const declarator of declarators) add(declaredName(declarator), kind, declarator);
   } else if (node.type === "enum_specifier" && body) {
     add(node.get("name"), "tag");
-    for (const item of body.children) add(item.get("name"), "enumerator", item);
+    collectEnumerators(body, namespace, index);
   } else if (node.isRecordSpecifier) {
     add(node.get("name"), "tag");
     if (body) descend(nestedTags(body));
+  }
+}
+
+function collectEnumerators(
+  body: SyntaxNode,
+  namespace: readonly string[],
+  index: Map<string, Entry[]>,
+): void {
+  let count: NonNullable<Entry["count"]> = { from: undefined, distance: -1 };
+  for (const node of body.children) {
+    const from = node.get("value");
+    count = from ? { from, distance: 0 } : { ...count, distance: count.distance + 1 };
+    append(index, node.get("name")?.text ?? "", { kind: "enumerator", node, count, namespace });
   }
 }
 

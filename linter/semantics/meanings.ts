@@ -1,5 +1,4 @@
 import { lower } from "../code/lower";
-import type { SyntaxNode } from "../syntax/node";
 import { alignmentIn } from "./annotations";
 import { type Declared, declare, describedType, initialValue } from "./declarators";
 import type { Entry } from "./entries";
@@ -7,9 +6,9 @@ import type { Meaning, Scope, Variable } from "./scope";
 import { definedType } from "./specifiers";
 import { decay, describe, INT, sizeOf, type Type, UNKNOWN } from "./types";
 
-export function meaningOf({ kind, node, declarator }: Entry, scope: Scope): Meaning {
+export function meaningOf({ kind, node, declarator, count }: Entry, scope: Scope): Meaning {
   if (kind === "tag") return { kind: "type", type: definedType(node, scope) };
-  if (kind === "enumerator") return enumerator(node, declarator!, scope);
+  if (count) return enumerator(node.get("name")?.text ?? "", count, scope);
   if (kind === "alias") {
     const type = describedType(node.get("type"), scope);
     return { kind: "type", type: { ...type, name: node.get("name")?.text } };
@@ -63,13 +62,14 @@ export function variableOf(
   };
 }
 
-function enumerator(specifier: SyntaxNode, item: SyntaxNode, scope: Scope): Variable {
-  const items = specifier.get("body")!.children;
-  const position = items.indexOf(item);
-  const anchor = items.findLastIndex((other, index) => index <= position && other.get("value"));
-  const start = anchor < 0 ? 0n : lower(items[anchor]!.get("value"), scope).constant;
-  const constant = start === undefined ? undefined : start + BigInt(position - Math.max(anchor, 0));
-  return { kind: "variable", name: item.get("name")!.text, type: INT, storage: "static", constant };
+function enumerator(
+  name: string,
+  { from, distance }: NonNullable<Entry["count"]>,
+  scope: Scope,
+): Variable {
+  const start = from ? lower(from, scope).constant : 0n;
+  const constant = start === undefined ? undefined : start + BigInt(distance);
+  return { kind: "variable", name, type: INT, storage: "static", constant };
 }
 
 /** One meaning for a name that is declared several times, or unknown if they disagree. */

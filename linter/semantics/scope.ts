@@ -1,4 +1,5 @@
 import { remember } from "../../support/collections";
+import { watchdog } from "../limits";
 import type { Language } from "../preprocessor/source";
 import type { SyntaxNode } from "../syntax/node";
 import type { Declared } from "./declarators";
@@ -172,6 +173,7 @@ export class Scope {
   }
 
   private meaning(entry: Entry): Meaning {
+    watchdog.step();
     const meanings = (this.meanings ??= new Map<Entry, Meaning>());
     if (!meanings.has(entry)) {
       // A declaration that refers to itself finds this.

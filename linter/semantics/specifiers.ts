@@ -1,6 +1,6 @@
 import { remember } from "../../support/collections";
 import { lower } from "../code/lower";
-import { Limits } from "../limits";
+import { Limits, watchdog } from "../limits";
 import type { SyntaxNode } from "../syntax/node";
 import { TYPEOF_ENUMERATOR } from "../syntax/simplify";
 import { builtinType } from "./builtin-types";
@@ -12,6 +12,7 @@ import { INT, pointerTo, type Type, UNKNOWN } from "./types";
 
 /** The type that a specifier names: `unsigned long`, `struct node`, `std::array<char, 8>`. */
 export function specifiedType(node: SyntaxNode, scope: Scope): Type {
+  watchdog.step();
   if (node.isRecordSpecifier || node.type === "enum_specifier") {
     const name = node.get("body") ? undefined : node.get("name")?.text;
     const meaning = name === undefined ? undefined : scope.lookupTag(name);

@@ -3,8 +3,7 @@ import { createRequire } from "node:module";
 import path from "node:path";
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- its ES module cannot be bundled
 import TreeSitter = require("web-tree-sitter");
-import { UserError } from "../../support/errors";
-import { Limits } from "../limits";
+import { Limits, tooSlow, watchdog } from "../limits";
 import type { Language } from "../preprocessor/source";
 import { SyntaxNode } from "./node";
 import type { Annotation, Simplified } from "./simplify";
@@ -31,12 +30,11 @@ async function load(): Promise<Parse> {
   };
   const parser = new TreeSitter.Parser();
   return (code, language) => {
-    const deadline = performance.now() + Limits.parseMilliseconds;
-    const progressCallback = () => performance.now() > deadline;
+    const progressCallback = () => watchdog.hasExpired;
     const tree = parser
       .setLanguage(grammars[language])
       .parse(code.text, null, { progressCallback });
-    if (!tree) throw new UserError("it takes too long to parse as C or C++; exclude the file.");
+    if (!tree) throw tooSlow();
     const cursor = tree.walk();
     try {
       return new TreeCopier(cursor, grammars[language], code).copy(0);
