@@ -8,7 +8,7 @@ import { debugFirmware } from "../support/session";
 
 type Expected = [line: string, kind: Cause["kind"], instruction: RegExp];
 
-const ARRAY: Expected = ["crash_recovery_inner.cc:55", "bounds", /^csetbounds/];
+const ARRAY: Expected = ["crash_recovery_inner.cc:57", "bounds", /^csetbounds/];
 const stackTest = (line: number) => `stack_integrity_thread.cc:${line}`;
 const throughNull = (line: number): Expected => [stackTest(line), "never tagged", /^csh$/];
 const masked = (line: number): Expected => [stackTest(line), "permission", /^candperm$/];
@@ -17,8 +17,8 @@ const cleared = (line: number): Expected => [stackTest(line), "explicit", /^ccle
 /** From reading the tests' sources, in the order in which they fault. */
 const CAUSES: Expected[] = [
   ...[ARRAY, ARRAY, ARRAY, ARRAY],
-  // The handler stores through its own pcc.
-  ["crash_recovery_inner.cc:40", "permission", /^auipcc$/],
+  // The handler stores through its own pcc, which the compiler takes once, at its first branch.
+  ["crash_recovery_inner.cc:22", "permission", /^auipcc$/],
   ARRAY,
   // The handler jumps to its return address as if that were a function.
   ["entry.S:681", "seal", /^cjalr$/],

@@ -22,6 +22,7 @@ import {
 import { earlierFault } from "./earlier-fault";
 import { byWhom } from "./events";
 import { allocationSite, freeSite, isAllocation } from "./heap";
+import { withLocal } from "./locals";
 import { type Place, readPlace, type Recorded } from "./places";
 import { askPast, type Past } from "./replay/past";
 import { callerFrame, type Site, siteOf, siteOfFrame, siteText } from "./sites";
@@ -174,7 +175,7 @@ class Inquiry {
     const { debuggee } = this.past;
     const description = describeBounding(debuggee, link);
     const site = isAllocation(debuggee, link) ? allocationSite(this.past, link) : undefined;
-    if (!site) return this.at(link, "bounds", description);
+    if (!site) return withLocal(this.past, link, this.at(link, "bounds", description));
     const allocated = `It was allocated${byWhom(site)}. ${description}`;
     return { ...site, kind: "bounds", description: allocated, notes: [] };
   }
