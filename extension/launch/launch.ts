@@ -48,8 +48,13 @@ export function activateLaunch(context: vscode.ExtensionContext, choice: Firmwar
   addCommands(context, {
     debugFirmware: (file: unknown) => start(file, false),
     runFirmware: (file: unknown) => start(file, true),
-    debugSample: () =>
-      startImage(vscode.Uri.joinPath(context.extensionUri, SAMPLE), { cwd: context.extensionPath }),
+    debugSample: async () => {
+      // The walkthrough is a preview tab, which the sample's source would replace.
+      await vscode.commands.executeCommand("workbench.action.keepEditor");
+      await startImage(vscode.Uri.joinPath(context.extensionUri, SAMPLE), {
+        cwd: context.extensionPath,
+      });
+    },
     chooseFirmware: async () => {
       const targets = await choice.targets();
       await (targets.length > 0 ? choice.ask(targets) : adviseOnNothingFound());

@@ -20,7 +20,7 @@ export class BoardPanel {
     context.subscriptions.push(
       runs.started.event(async (run) => {
         const board = await run.attempt("cheriot/board", {});
-        if (board?.lcd) this.follow(run, board, true);
+        if (board?.lcd) await this.follow(run, board, true);
       }),
       runs.boardChanged.event(({ run, board }) => this.amend(run, { board })),
       runs.stopped.event(async ({ run }) => {
@@ -33,21 +33,22 @@ export class BoardPanel {
       showBoard: async () => {
         const run = runs.active;
         if (!run) throw new UserError("Start the firmware to see its board.");
-        this.follow(run, await run.request("cheriot/board", {}), false);
+        await this.follow(run, await run.request("cheriot/board", {}), false);
       },
     });
   }
 
-  private follow(run: Run, board: BoardState, preserveFocus: boolean): void {
+  private async follow(run: Run, board: BoardState, preserveFocus: boolean): Promise<void> {
     this.run = run;
     this.view = { board, isLive: true };
-    this.panel.show(preserveFocus);
+    await this.panel.show(preserveFocus);
     this.amend(run, {});
   }
 
   private amend(run: Run, change: Partial<BoardView>): void {
-    if (run !== this.run || !this.view || !this.panel.isOpen) return;
+    if (run !== this.run || !this.view) return;
     this.view = { ...this.view, ...change };
+    if (!this.panel.isOpen) return;
     this.panel.update(this.view);
     void this.fetchPicture(run, this.view);
   }

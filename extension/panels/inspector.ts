@@ -70,10 +70,10 @@ export class Inspector {
     const shown = { run, inspection: { ...details, expression, fault, step, now: step } };
     this.shown = shown;
     this.panel.update(shown.inspection);
-    this.panel.show(fault !== undefined);
-    const provenance = await run
+    const tracing = run
       .request("cheriot/provenance", { expression, frameId })
       .catch((error) => ({ error: messageOf(error) }));
+    const [provenance] = await Promise.all([tracing, this.panel.show(fault !== undefined)]);
     if (this.shown === shown) this.amend(run, { provenance });
   }
 

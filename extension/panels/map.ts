@@ -30,7 +30,7 @@ export function activateMap(context: vscode.ExtensionContext, reader: StructureR
         throw new UserError("There is no image to draw; build or debug some firmware first.");
       }
       panel.update({ ...structure, ...(typeof selected === "string" && { selected }) });
-      panel.show(false);
+      await panel.show(false);
     },
   });
 }

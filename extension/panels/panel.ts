@@ -33,7 +33,10 @@ export class Panel<State, Action> {
     return this.panel !== undefined;
   }
 
-  show(preserveFocus: boolean): void {
+  async show(preserveFocus: boolean): Promise<void> {
+    if (!this.panel && !this.options.isWide && vscode.window.tabGroups.all.length === 1) {
+      await vscode.commands.executeCommand("vscode.setEditorLayout", SIDE_BY_SIDE);
+    }
     if (this.panel) this.panel.reveal(undefined, preserveFocus);
     else this.panel = this.create(preserveFocus);
   }
@@ -51,14 +54,12 @@ export class Panel<State, Action> {
     const { name, title, isWide, onAction } = this.options;
     const { extensionUri } = this.context;
     const files = vscode.Uri.joinPath(extensionUri, "dist/webviews");
-    const isFirstSplit = !isWide && vscode.window.tabGroups.all.length === 1;
     const panel = vscode.window.createWebviewPanel(
       `cheriot.${name}`,
       title,
       { viewColumn: isWide ? vscode.ViewColumn.One : vscode.ViewColumn.Two, preserveFocus },
       { enableScripts: true, enableForms: false, localResourceRoots: [files] },
     );
-    if (isFirstSplit) void vscode.commands.executeCommand("vscode.setEditorLayout", SIDE_BY_SIDE);
     panel.iconPath = vscode.Uri.joinPath(extensionUri, "extension/media/panel.svg");
     panel.webview.html = pageOf(panel.webview, vscode.Uri.joinPath(files, name), title);
     // A page is loaded afresh each time that it comes into sight.

@@ -27,6 +27,8 @@ export class Runs implements vscode.DebugAdapterTrackerFactory {
   /** The debugger has changed a value, or how values print. */
   readonly invalidated = new vscode.EventEmitter<Run>();
   readonly printed = new vscode.EventEmitter<{ run: Run; text: string }>();
+  /** The debugger has written to the Debug Console. */
+  readonly reported = new vscode.EventEmitter<{ run: Run; text: string }>();
   readonly boardChanged = new vscode.EventEmitter<{ run: Run; board: BoardState }>();
   private readonly live = new Map<string, Run>();
 
@@ -100,6 +102,8 @@ export class Runs implements vscode.DebugAdapterTrackerFactory {
         return;
       case "invalidated":
         return this.invalidated.fire(run);
+      case "output":
+        return this.reported.fire({ run, text: (message.body as Events["output"]).output });
       case "cheriot/uart":
         return this.printed.fire({ run, text: (message.body as Events["cheriot/uart"]).text });
       case "cheriot/boardChanged":

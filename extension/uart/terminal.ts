@@ -4,7 +4,7 @@ import type { Run } from "../session/run";
 import { type EnterKey, forTerminal, forUart } from "./text";
 
 const RESET = "\x1bc";
-const dim = (text: string) => `\x1b[0;2m${text}\x1b[0m`;
+const aside = (text: string) => `\x1b[0;33m${text}\x1b[0m`;
 
 /** A terminal wired to a run's UART. It outlives the run, and the next one takes it over. */
 export class UartTerminal implements vscode.Pseudoterminal {
@@ -55,7 +55,7 @@ export class UartTerminal implements vscode.Pseudoterminal {
 
   /** A line of our own, set apart from the firmware's. */
   note(text: string): void {
-    this.print(`${this.isMidLine ? "\n" : ""}${dim(`[${text}]`)}\n`);
+    this.print(`${this.isMidLine ? "\n" : ""}${aside(text.trimEnd())}\n`);
   }
 
   private write(text: string): void {

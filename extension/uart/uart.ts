@@ -23,6 +23,8 @@ export function activateUart(context: vscode.ExtensionContext, runs: Runs): void
   context.subscriptions.push(
     runs.started.event((run) => run.launch.uart === "terminal" && provide(run).terminal.show(true)),
     runs.printed.event(({ run, text }) => provide(run).print(text)),
+    // With no stop to draw the eye, a fault's report would go unseen in the Debug Console.
+    runs.reported.event(({ run, text }) => run.launch.noDebug && find(run)?.note(text)),
     runs.ended.event((run) => find(run)?.note(endingOf(run))),
     vscode.window.onDidCloseTerminal((closed) => {
       uarts = uarts.filter(({ terminal }) => terminal !== closed);
@@ -35,5 +37,5 @@ export function activateUart(context: vscode.ExtensionContext, runs: Runs): void
 }
 
 function endingOf({ exitCode }: Run): string {
-  return exitCode === undefined ? "Stopped" : `The firmware exited with code ${exitCode}`;
+  return exitCode === undefined ? "[Stopped]" : `[The firmware exited with code ${exitCode}]`;
 }

@@ -7,13 +7,13 @@ import { type Content, type Row, details, group } from "./tree";
 const METER_CELLS = 8;
 const NEARLY_FULL = 0.9;
 
-const EVENTS: Record<TimelineEvent["kind"], Pick<Row, "icon" | "color">> = {
-  fault: { icon: "error", color: "errorForeground" },
-  handler: { icon: "debug-step-into" },
-  unwind: { icon: "debug-step-out" },
-  resumed: { icon: "debug-continue" },
-  "call-refused": { icon: "circle-slash", color: "list.warningForeground" },
-  "thread-exit": { icon: "debug-stop" },
+const EVENTS: Record<TimelineEvent["kind"], Pick<Row, "label" | "icon" | "color">> = {
+  fault: { label: "Fault", icon: "error", color: "errorForeground" },
+  handler: { label: "Handler", icon: "debug-step-into" },
+  unwind: { label: "Unwind", icon: "debug-step-out" },
+  resumed: { label: "Resumed", icon: "debug-continue" },
+  "call-refused": { label: "Refused", icon: "circle-slash", color: "list.warningForeground" },
+  "thread-exit": { label: "Exit", icon: "debug-stop" },
 };
 
 function meter(used: number, limit: number): string {
@@ -98,7 +98,13 @@ export function timelineContent({ events }: { events: TimelineEvent[] }): Conten
       stepText(step),
     );
     const command = { title: "Open", command: "cheriot.showLocation", arguments: [event] };
-    return { ...EVENTS[kind], label: description, description: where, step, command };
+    return {
+      ...EVENTS[kind],
+      description: details(placeOf(event), description),
+      tooltip: `${description}\n${where}`,
+      step,
+      command,
+    };
   });
   return { rows, message: rows.length > 0 ? undefined : "No fault so far." };
 }

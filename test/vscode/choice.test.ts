@@ -1,3 +1,4 @@
+import { fixtureSource, marker } from "../support/markers";
 import { fixture } from "../support/paths";
 import { inWindow } from "./harness/hooks";
 import { OUTPUT } from "./harness/project";
@@ -14,6 +15,7 @@ describe("an xmake project on a machine without xmake", () => {
 
   it("asks which of several images to debug", async () => {
     const { code, project } = scene;
+    project.copy(fixtureSource("sample"), "src");
     project.copy(fixture("echo"), `${OUTPUT}/echo`);
     project.copy(fixture("sample"), `${OUTPUT}/weather`);
     project.copy(fixture("hello"), `${OUTPUT}/app.compartment`);
@@ -44,13 +46,24 @@ describe("an xmake project on a machine without xmake", () => {
     await code.pick("weather");
     await code.pressF5("Control+F5");
     await code.expect(".xterm-rows", /Dropped it.*Packets handled: 1 .*exited with code 0/);
+    await code.screenshot("no-debug");
+  });
+
+  it("opens a source location that is in the terminal", async () => {
+    await scene.code.followLink(/station\.c:/);
+    await scene.code.find(".tab.active", "station.c").waitFor();
+    await scene.code.expect(
+      ".statusbar-item",
+      new RegExp(`Ln ${marker("sample/station.c", "handle").line},`),
+    );
   });
 
   it("debugs an image from the Explorer", async () => {
     const { code, project } = scene;
     project.copy(fixture("fault-seal"), "sealed.elf");
     await code.command("View: Show Explorer");
-    await code.command("File: Refresh Explorer");
+    await code.find(".explorer-folders-view").hover();
+    await code.page.getByRole("button", { name: "Refresh Explorer" }).click();
     await code.menu(code.find(".explorer-item", "sealed.elf"), "Debug Firmware");
     await code.expect(".debug-call-stack", /SIGPROT: seal/i);
     await code.webview(".timeline");

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { fixtureSource, marker } from "../support/markers";
 import { fixture } from "../support/paths";
 import { inWindow } from "./harness/hooks";
+import { OUTPUT } from "./harness/project";
 import { eventually, expectText } from "./harness/workbench";
 
 const FAULT = marker("sample/statistics.c", "fault").line;
@@ -38,7 +39,8 @@ describe("an xmake project with a bug, and no launch.json", () => {
     await expectText(page.locator(".diagram"), /Objects.*6 bytes.*2-byte read.*at the top/);
     assert.deepEqual(await page.locator(".permissions .held").allInnerTexts(), ["Load"]);
     await expectText(page.locator(".timeline .cause"), new RegExp(`parser.c:${CAUSE}`));
-    assert.deepEqual(await page.locator(".byte.accessed").allInnerTexts(), ["16", "00"]);
+    assert.deepEqual(await page.locator("td .accessed").allInnerTexts(), ["16", "00"]);
+    await scene.code.shrinkPanel();
     await scene.code.screenshot("fault");
   });
 
@@ -143,5 +145,26 @@ describe("an xmake project with a bug, and no launch.json", () => {
     await code.expect(".markers-panel", /radio\.c.*expected ';'.*Ln 20, Col 5/);
     assert.equal(await code.find(".debug-toolbar").isVisible(), false);
     await code.screenshot("build-error");
+  });
+
+  it("follows a launch.json, with its build task, to a breakpoint", async () => {
+    const { code, project } = scene;
+    const program = `\${workspaceFolder}/${OUTPUT}/weather`;
+    const launch = {
+      type: "cheriot",
+      request: "launch",
+      name: "Mine",
+      program,
+      preLaunchTask: "cheriot: build",
+    };
+    project.nextBuild({ images: { weather: fixture("sample") } });
+    project.write(".vscode/launch.json", JSON.stringify({ configurations: [launch] }));
+    await code.openFile("station.c");
+    await code.find(".view-line", "@start").click({ position: { x: 5, y: 5 } });
+    await code.press("F9");
+    await code.command("View: Show Run and Debug");
+    await code.expect(".start-debug-action-item", /Mine/);
+    await code.press("F5");
+    await code.stoppedAt("station.c", marker("sample/station.c", "start").line);
   });
 });

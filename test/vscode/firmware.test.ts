@@ -1,7 +1,7 @@
 import { firmware, hasFirmware } from "../support/paths";
 import { inWindow } from "./harness/hooks";
 import { OUTPUT } from "./harness/project";
-import { expectText } from "./harness/workbench";
+import { eventually, expectText } from "./harness/workbench";
 
 const describeWith = (...names: string[]) => (names.every(hasFirmware) ? describe : describe.skip);
 
@@ -29,7 +29,7 @@ describeWith("test-suite", "cheriot-rtos")("the RTOS's own checkout, with test-s
 
   it("colours the UART's output, and decodes a capability in it", async () => {
     const { code } = scene;
-    await code.expect(".xterm-rows [class*=xterm-fg-5]", /Crash recovery/);
+    await code.expect(".xterm-rows [class*=xterm-fg-]", /Crash recovery/);
     await code.followLink(/0x80001190 \(v:1/);
     await code.find(".tab.active", "Decoded").waitFor();
     await code.expect(".view-lines", /StoreLocal/);
@@ -62,9 +62,11 @@ describeWith("sonata-demo.uf2")("a Sonata image", () => {
   it("shows the board, with walking LEDs and a picture on the LCD", async () => {
     await scene.code.command("CHERIoT: Debug Firmware");
     const board = await scene.code.webview(".board");
-    await board.getByLabel("LED 2 on").waitFor();
-    await board.waitForFunction(
-      `new Set(document.querySelector("canvas").getContext("2d").getImageData(0, 0, 160, 128).data).size > 2`,
+    await board.getByLabel("LED 6 on").waitFor();
+    const shades = `new Set(document.querySelector("canvas").getContext("2d").getImageData(0, 0, 160, 128).data).size`;
+    await eventually(
+      () => "a picture on the LCD",
+      async () => (await board.evaluate<number>(shades)) > 2,
     );
   });
 

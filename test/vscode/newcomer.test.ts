@@ -25,7 +25,7 @@ describe("an empty folder", () => {
     await scene.code.command("CHERIoT: Debug Firmware");
     await scene.code.expect(
       ".notification-toast",
-      /No CHERIoT firmware was found.*Debug the Sample/,
+      /Debug the Sample.*No CHERIoT firmware was found/,
     );
     await scene.code.command("Notifications: Clear All Notifications");
   });
@@ -33,12 +33,13 @@ describe("an empty folder", () => {
   it("debugs the bundled sample from the walkthrough", async () => {
     const { code } = scene;
     await code.command("Welcome: Open Walkthrough");
-    await code.pick("Get Started with CHERIoT Debug");
+    await code.pick("CHERIoT Debug");
     await code.webview("h1");
     await code.screenshot("walkthrough");
     await code.find(".getting-started-step .monaco-button", "Debug the Sample").click();
     await code.expect(".exception-widget", /SIGPROT/);
     await code.stoppedAt("statistics.c", marker("sample/statistics.c", "fault").line);
+    await code.find(".tab", "Walkthrough").waitFor();
     await code.stopDebugging();
   });
 

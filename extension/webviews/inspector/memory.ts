@@ -4,6 +4,8 @@ import { contains } from "../../../support/range";
 import { html } from "../common/page";
 import type { Inspection } from "./messages";
 
+const REVOKED = "Its revocation bit is set: the memory is freed, or is the allocator's own.";
+
 /** A row for each eight bytes, with its tag. */
 export function memory(inspection: Inspection): HTMLElement {
   if (inspection.memory.length === 0)
@@ -14,6 +16,15 @@ export function memory(inspection: Inspection): HTMLElement {
   return html(
     "table.memory",
     {},
+    html(
+      "caption",
+      {},
+      html("span.byte.inside", {}, "in bounds"),
+      " ",
+      html("span.byte.pointed", {}, "address"),
+      " ",
+      inspection.fault?.access && html("span.byte.accessed", {}, "failed access"),
+    ),
     html("thead", {}, html("tr", {}, ...titles)),
     html("tbody.mono", {}, ...inspection.memory.flatMap((granule) => rowsOf(granule, inspection))),
   );
@@ -28,7 +39,7 @@ function rowsOf({ address, bytes, capability, revoked }: Granule, inspection: In
     ),
   );
   const tag = html(capability ? "td.tag.set" : "td.tag.muted", {}, capability ? "1" : "0");
-  const notes = revoked && html("span.note.bad", {}, "freed");
+  const notes = revoked && html("span.note.muted", { title: REVOKED }, "revoked");
   const held = capability && html("div.held.muted", {}, capability.text);
   return html(
     "tr",

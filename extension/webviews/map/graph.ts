@@ -47,9 +47,21 @@ export function layersOf(graph: readonly Vertex[]): Vertex[][] {
     (layers[depth] ??= []).push(vertex);
   }
   const devices = graph.filter(({ kind }) => kind === "device");
-  return [...layers, devices]
-    .filter((layer) => layer.length > 0)
-    .map((layer) => layer.sort((a, b) => a.name.localeCompare(b.name)));
+  return untangled([...layers, devices].filter((layer) => layer.length > 0));
+}
+
+/** Orders each layer by where its callers stand, so that fewer arrows cross. */
+function untangled(layers: Vertex[][]): Vertex[][] {
+  const places = new Map<Vertex, number>();
+  const pull = (vertex: Vertex) => {
+    const callers = [...places].filter(([caller]) => caller.uses.has(vertex));
+    return callers.reduce((sum, [, place]) => sum + place / callers.length, 0);
+  };
+  for (const layer of layers) {
+    layer.sort((a, b) => pull(a) - pull(b) || a.name.localeCompare(b.name));
+    layer.forEach((vertex, index) => places.set(vertex, (index + 0.5) / layer.length));
+  }
+  return layers;
 }
 
 /** Reverse postorder, from those that nothing calls. */

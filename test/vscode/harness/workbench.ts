@@ -5,6 +5,7 @@ import { ROOT } from "../../support/paths";
 import type { Server } from "./server";
 
 const PATIENCE_MS = 60_000;
+const SHORT_PANEL = 120;
 const POLL_MS = 100;
 const MENU_DELAY_MS = 400;
 export const SCREENSHOTS = path.join(ROOT, "test-results/vscode");
@@ -146,10 +147,21 @@ export class Workbench {
 
   /** Waits for the session to stand at a line, as the Call Stack view shows it. */
   stoppedAt(file: string, line: number): Promise<void> {
-    return this.expect(
-      ".debug-call-stack .monaco-list-row.selected",
+    return expectText(
+      this.find(".debug-call-stack .stack-frame").first(),
       new RegExp(`${file} ${line}\\b`),
     );
+  }
+
+  /** Leaves the terminal a few lines, and the code the rest. */
+  async shrinkPanel(): Promise<void> {
+    const { x, y, height } = await this.find(".part.panel").boundingBox();
+    await this.page.mouse.move(x + SHORT_PANEL, y);
+    await this.page.mouse.down();
+    await this.page.mouse.move(x + SHORT_PANEL, y + height - SHORT_PANEL, { steps: 2 });
+    await this.page.mouse.up();
+    await this.find(".xterm-screen:visible").hover();
+    await this.find(".monaco-sash.hover").waitFor({ state: "detached" });
   }
 
   async stopDebugging(): Promise<void> {
