@@ -1,7 +1,7 @@
 import type { AddressRange } from "../../support/range";
 import { fixedCsr, readOnlyCsr } from "../core/csrs";
 import { StackClearer } from "../devices/stack-clearer";
-import { CsrNumber } from "../isa/csr";
+import { CsrNumber, MACHINE_INTERRUPTS, interruptBits } from "../isa/csr";
 import type { CoreProfile, Csr, Hardware } from "../platform/board";
 import type { DeviceHost, Stateful } from "../platform/device";
 import { SAIL_CORE } from "./sail";
@@ -13,7 +13,7 @@ export const IBEX_CORE: CoreProfile = {
   cycleCounter: "cycles",
   waitForInterrupt: "sleep",
   reportsIllegalBits: true,
-  interruptMask: SAIL_CORE.interruptMask | FAST_INTERRUPTS,
+  interruptMask: interruptBits(MACHINE_INTERRUPTS) | FAST_INTERRUPTS,
 };
 
 const VENDOR = 0x255;

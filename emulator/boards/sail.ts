@@ -1,7 +1,7 @@
-import { Interrupt } from "../capability/causes";
 import { Clint } from "../devices/clint";
 import { Plic } from "../devices/plic";
 import { SailUart } from "../devices/sail-uart";
+import { MACHINE_INTERRUPTS, SUPERVISOR_INTERRUPTS, interruptBits } from "../isa/csr";
 import type { CoreProfile } from "../platform/board";
 import { mapDevices } from "./parts";
 import type { Platform } from "./platform";
@@ -11,7 +11,7 @@ export const SAIL_CORE: CoreProfile = {
   cycleCounter: "ticks",
   waitForInterrupt: "skip",
   reportsIllegalBits: false,
-  interruptMask: (1 << Interrupt.Software) | (1 << Interrupt.Timer) | (1 << Interrupt.External),
+  interruptMask: interruptBits([...MACHINE_INTERRUPTS, ...SUPERVISOR_INTERRUPTS]),
 };
 
 const RAM = { start: 0x80000000, end: 0x84000000 };

@@ -25,6 +25,14 @@ export class Bus {
     return mapped?.device.write(address - mapped.start, size, value) ?? false;
   }
 
+  writeWide(address: number, low: number, high: number): boolean {
+    const mapped = this.find(address, 2 * WORD_SIZE);
+    return (
+      mapped?.device.writeWide?.(address - mapped.start, low, high) ??
+      (this.write(address, WORD_SIZE, low) && this.write(address + WORD_SIZE, WORD_SIZE, high))
+    );
+  }
+
   /** The bytes of device registers, up to the first that cannot be read, with no side effect. */
   peekBytes(address: number, length: number): Uint8Array {
     const bytes: number[] = [];

@@ -1,6 +1,6 @@
 import { EXECUTABLE_ROOT, MEMORY_ROOT, SEALING_ROOT } from "../capability/capability";
-import { INTERRUPT_FLAG, Interrupt, TrapCause, encodeCheriFault } from "../capability/causes";
-import { Status } from "../isa/csr";
+import { INTERRUPT_FLAG, TrapCause, encodeCheriFault } from "../capability/causes";
+import { MACHINE_INTERRUPTS, SUPERVISOR_INTERRUPTS, Status } from "../isa/csr";
 import type { Board, CoreProfile, Csr, ExtraSpecialRegister, Hardware } from "../platform/board";
 import { Clock } from "../platform/clock";
 import type { Stateful } from "../platform/device";
@@ -22,7 +22,7 @@ interface CoreState {
   readonly waiting: boolean;
 }
 
-const STANDARD_PRIORITIES = [Interrupt.External, Interrupt.Software, Interrupt.Timer];
+const STANDARD_PRIORITIES = [...MACHINE_INTERRUPTS, ...SUPERVISOR_INTERRUPTS];
 const FIRST_LOCAL_INTERRUPT = 16;
 
 /** The state of the processor, and what instructions need beyond it. Values are signed words. */

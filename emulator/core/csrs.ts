@@ -1,4 +1,4 @@
-import { CsrNumber, Status } from "../isa/csr";
+import { CsrNumber, SUPERVISOR_INTERRUPTS, Status, interruptBits } from "../isa/csr";
 import type { Csr } from "../platform/board";
 import type { Core } from "./core";
 import { Slot, Word } from "./layout";
@@ -47,7 +47,10 @@ export function standardCsrs(core: Core): Map<number, Csr> {
     [CsrNumber.mstatush, fixedCsr(0)],
     [CsrNumber.mccsr, fixedCsr(MCCSR)],
     [CsrNumber.mie, stored(Word.Mie, core.profile.interruptMask)],
-    [CsrNumber.mip, stored(Word.Mip, 0)],
+    [
+      CsrNumber.mip,
+      stored(Word.Mip, core.profile.interruptMask & interruptBits(SUPERVISOR_INTERRUPTS)),
+    ],
     [CsrNumber.mtvec, { read: () => registers.address(Slot.Mtcc) }],
     [CsrNumber.mepc, { read: () => registers.address(Slot.Mepcc) }],
     // Reading back something else is how a core says that it has no triggers.
@@ -63,7 +66,16 @@ export function standardCsrs(core: Core): Map<number, Csr> {
     [CsrNumber.mhartid, readOnlyCsr(0)],
   ]);
   for (const [number, { word, writable }] of PLAIN_CSRS) csrs.set(number, stored(word, writable));
-  return csrs;
+  return csrs.set(CsrNumber.mstatus, {
+    read: () => words[Word.Mstatus]!,
+    write: (value) => void (words[Word.Mstatus] = legalStatus(value)),
+  });
+}
+
+function legalStatus(value: number): number {
+  const isDirty = (state: number) => (value & state) === state;
+  const dirty = isDirty(Status.FloatState) || isDirty(Status.VectorState);
+  return (value & Status.Writable) | (dirty ? Status.SomeStateDirty : 0);
 }
 
 function countInhibit({ cycleCounter, retiredCounter }: Core): Csr {

@@ -34,8 +34,9 @@ export class Clint implements Device<ClintState> {
     private readonly layout = STANDARD_CLINT,
   ) {
     this.alarm = host.clock.createAlarm(() => this.compare());
-    // The comparison is first made at the first tick.
-    this.alarm.set(host.clock.stepsPerTick);
+    // The timer is due from reset, but the comparison is first made at the first tick.
+    this.alarm.set(0);
+    host.clock.silenceUntilTick();
   }
 
   get registers(): NamedRegister[] {

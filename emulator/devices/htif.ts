@@ -6,11 +6,14 @@ interface HtifState {
   readonly high: number;
   /** How often in a row the payload has been written with the same value. */
   readonly payloadWrites: number;
+  /** Whether the upper word has been written, after which every store is obeyed. */
+  readonly hasCommand: boolean;
 }
 
-const RESET: HtifState = { low: 0, high: 0, payloadWrites: 0 };
+const RESET: HtifState = { low: 0, high: 0, payloadWrites: 0, hasCommand: false };
 const WORD = 4;
 const PAYLOAD_HIGH_MASK = 0xffff;
+const WORD_RANGE = 2 ** 32;
 const SYSTEM_DEVICE = 0;
 const TERMINAL_DEVICE = 1;
 const TERMINAL_WRITE = 1;
@@ -18,9 +21,9 @@ const TERMINAL_WRITE = 1;
 const INSISTENT_WRITES = 3;
 
 /**
- * The simulator's mailbox at the symbol `tohost`: `device:8 command:8 payload:48`. A command is
- * obeyed when its upper word is written. Sail obeys one store sooner if that word has ever been
- * written before, as it has once the software revoker has swept over it.
+ * The simulator's mailbox at the symbol `tohost`: `device:8 command:8 payload:48`. Sail counts a
+ * capability store as a write of the upper word for ever after. Here it does not, so the RTOS exits
+ * at the same store whether or not the software revoker has swept over the mailbox.
  */
 class Htif implements Device<HtifState> {
   readonly name = "htif";
@@ -41,14 +44,16 @@ class Htif implements Device<HtifState> {
   }
 
   write(offset: number, size: number, value: number): boolean {
-    const { state } = this;
-    if (size !== WORD || offset % WORD !== 0) return true;
-    const repeats =
-      offset === 0 ? value === state.low : !((value ^ state.high) & PAYLOAD_HIGH_MASK);
-    const payloadWrites = repeats ? state.payloadWrites + 1 : 1;
-    const half = offset === 0 ? { low: value } : { high: value };
-    this.state = { ...state, ...half, payloadWrites };
-    if (offset !== 0 || payloadWrites >= INSISTENT_WRITES) this.obey();
+    if (offset !== 0 && (offset !== WORD || size !== WORD)) return true;
+    const state = (this.state = this.afterWrite(offset, size, value));
+    const writesNeeded = state.hasCommand ? 1 : INSISTENT_WRITES;
+    if (state.payloadWrites >= writesNeeded) this.obey();
+    return true;
+  }
+
+  writeWide(_offset: number, low: number, high: number): boolean {
+    this.state = { ...this.state, low, high, payloadWrites: this.state.payloadWrites + 1 };
+    this.obey();
     return true;
   }
 
@@ -60,10 +65,20 @@ class Htif implements Device<HtifState> {
     this.state = state;
   }
 
+  private afterWrite(offset: number, size: number, value: number): HtifState {
+    const { state } = this;
+    if (size !== WORD) return { ...state, low: value, high: 0 };
+    const repeats =
+      offset === 0 ? value === state.low : !((value ^ state.high) & PAYLOAD_HIGH_MASK);
+    const half = offset === 0 ? { low: value } : { high: value, hasCommand: true };
+    return { ...state, ...half, payloadWrites: repeats ? state.payloadWrites + 1 : 1 };
+  }
+
   private obey(): void {
     const { low, high } = this.state;
     const device = high >>> 24;
-    if (device === SYSTEM_DEVICE && low & 1) this.host.exit(low >>> 1);
+    const payload = (high & PAYLOAD_HIGH_MASK) * WORD_RANGE + low;
+    if (device === SYSTEM_DEVICE && low & 1) this.host.exit((payload - 1) / 2);
     if (device !== TERMINAL_DEVICE) return;
     if (((high >>> 16) & 0xff) === TERMINAL_WRITE) this.host.transmit(low & 0xff);
     this.state = RESET;

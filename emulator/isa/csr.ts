@@ -1,3 +1,5 @@
+import { Interrupt } from "../capability/causes";
+
 export const CsrNumber = {
   mstatus: 0x300,
   misa: 0x301,
@@ -41,6 +43,22 @@ export enum Status {
   InterruptsEnabled = 1 << 3,
   InterruptsWereEnabled = 1 << 7,
   PreviousModeMachine = 3 << 11,
-  /** What Sail lets software set, less the state of the floating-point and vector units. */
-  Writable = 0x007c19aa,
+  /** Sail keeps the states of the vector and floating-point units, though it has neither. */
+  VectorState = 3 << 9,
+  FloatState = 3 << 13,
+  /** Read-only: one of those states has both of its bits set. */
+  SomeStateDirty = 1 << 31,
+  /** What Sail lets software set. */
+  Writable = 0x007c7faa,
 }
+
+/** Whether the number lies in the quarter of the CSRs that can never be written. */
+export const isReadOnlyCsr = (number: number) => number >> 10 === 0b11;
+
+/** Bit numbers in `mip` and `mie`, the most urgent first. */
+export const MACHINE_INTERRUPTS = [Interrupt.External, Interrupt.Software, Interrupt.Timer];
+/** Sail has no supervisor mode, yet lets software raise these, and takes them in machine mode. */
+export const SUPERVISOR_INTERRUPTS = [9, 1, 5];
+
+export const interruptBits = (lines: readonly number[]) =>
+  lines.reduce((bits, line) => bits | (1 << line), 0);

@@ -71,9 +71,14 @@ export class Clock implements Stateful<ClockState> {
     const ticks = Math.ceil((Math.min(...this.due) - this.cycles) / this.stepsPerTick);
     if (ticks <= 0 || ticks === Infinity) return false;
     this.skipped += ticks * this.stepsPerTick;
+    this.silenceUntilTick();
+    return true;
+  }
+
+  /** Holds back every alarm until the next tick. */
+  silenceUntilTick(): void {
     this.silentUntil = (this.ticks + 1) * this.stepsPerTick;
     this.findNextAlarm();
-    return true;
   }
 
   save(): ClockState {

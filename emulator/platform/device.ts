@@ -34,6 +34,8 @@ export interface Device<State = unknown> extends Stateful<State> {
   isSteady?(offset: number): boolean;
   /** False is an access fault. */
   write(offset: number, size: number, value: number): boolean;
+  /** A capability store, for a device to which that is more than two words. */
+  writeWide?(offset: number, low: number, high: number): boolean;
 }
 
 /** A device that lies over RAM is told of stores once they are in RAM, and loads read the RAM. */

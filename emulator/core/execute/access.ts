@@ -77,6 +77,16 @@ function write(core: Core, address: number, size: number, word: number): boolean
   return true;
 }
 
+function writeWide({ memory, bus }: Core, address: number, low: number, high: number): boolean {
+  const offset = memory.locate(address, GRANULE);
+  if (offset === NOT_RAM) return bus.writeWide(address, low >>> 0, high >>> 0);
+  const flags = memory.noteWrite(offset, GRANULE);
+  memory.view.setInt32(offset, low, true);
+  memory.view.setInt32(offset + WORD, high, true);
+  if (flags & Flag.UnderDevice) bus.writeWide(address, low >>> 0, high >>> 0);
+  return true;
+}
+
 function load(core: Core, op: Operation, signed = false): Outcome {
   const { size } = op;
   const refusal = admit(core, op, Load);
@@ -96,8 +106,9 @@ function store(core: Core, op: Operation): Outcome {
   if (refusal !== Outcome.Next) return refusal;
   const address = addressOf(core, op) >>> 0;
   const written =
-    write(core, address, Math.min(size, WORD), core.x(rs2)) &&
-    (size !== GRANULE || write(core, address + WORD, WORD, registers.metadata(rs2)));
+    size === GRANULE
+      ? writeWide(core, address, core.x(rs2), registers.metadata(rs2))
+      : write(core, address, size, core.x(rs2));
   if (!written) return core.raise(TrapCause.StoreAccessFault, address);
   const offset = memory.locate(address, size);
   if (offset === NOT_RAM) return core.attend(op);

@@ -1,7 +1,7 @@
 import { CheriCause, Interrupt, SPECIAL_REGISTER_FLAG, TrapCause } from "../../capability/causes";
 import { Register, SpecialRegisterNumber } from "../../capability/registers";
 import { Permission } from "../../capability/types";
-import { Status } from "../../isa/csr";
+import { Status, isReadOnlyCsr } from "../../isa/csr";
 import { decodeBytes } from "../../isa/decode";
 import type { Core } from "../core";
 import { UNPRIVILEGED_CSRS } from "../csrs";
@@ -24,8 +24,9 @@ function changeCsr(
   set: number,
 ): Outcome {
   const csr = core.csrs.get(op.csr);
-  if (!csr || (writes && !csr.write)) return core.raiseIllegal(op);
+  if (!csr || (writes && isReadOnlyCsr(op.csr))) return core.raiseIllegal(op);
   if (!isPrivileged(core) && (writes || !UNPRIVILEGED_CSRS.has(op.csr))) return refuse(core);
+  if (writes && !csr.write) return core.raiseIllegal(op);
   const value = csr.read();
   core.result(op.rd, value);
   if (!writes) return Outcome.Next;
@@ -93,7 +94,7 @@ function waitForInterrupt(core: Core, op: Operation): Outcome {
   } else if (clock.skipTicksToAlarm()) {
     core.cycleCounter.set(BigInt(clock[core.profile.cycleCounter]));
   } else {
-    core.waiting = clock.nextAlarm === Infinity;
+    core.waiting = clock.nextAlarm === Infinity && isParked(core, op);
   }
   return core.attend(op);
 }

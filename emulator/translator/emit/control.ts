@@ -129,7 +129,10 @@ const changingCsr =
     if (writesCsr(instruction)) {
       const operand = instruction.rs1 ? registers.address(instruction.rs1) : instruction.immediate;
       const value = emitter.keep(w.and(change(old, operand), writable));
-      if (word === Word.Mstatus) requireNoInterrupt(emitter, value);
+      if (word === Word.Mstatus) {
+        emitter.exitIf(w.and(value, Status.FloatState | Status.VectorState));
+        requireNoInterrupt(emitter, value);
+      }
       emitter.emit(storeWord(word, value));
     }
     registers.setInteger(instruction.rd, old);
