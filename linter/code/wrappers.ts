@@ -1,5 +1,6 @@
 // `CHERI::Capability`, smart pointers and `std::array`, reduced to pointers and intrinsics.
 import { describedType } from "../semantics/declarators";
+import { indexOf } from "../semantics/entries";
 import { intrinsicNamed } from "../semantics/intrinsics";
 import type { Scope } from "../semantics/scope";
 import { decay, pointerTo, SIZE, type Type, UNKNOWN } from "../semantics/types";
@@ -105,6 +106,8 @@ export function callWrapperMethod(
     }
     case "seal":
     case "unseal": {
+      if (changesInPlace(name, scope))
+        return build.update(node, object, build.other(node, [object, ...values]));
       const result = { ...pointerTo(type.target), isWrapper: true, isSealed: name === "seal" };
       return intrinsic(node, name, [object, ...values], result);
     }
@@ -113,4 +116,11 @@ export function callWrapperMethod(
     default:
       return undefined;
   }
+}
+
+/** In the RTOS of 2024, `seal` and `unseal` change the capability and return a reference to it. */
+function changesInPlace(method: string, scope: Scope): boolean {
+  const body = scope.lookupTemplate("Capability")?.entry.node.get("body");
+  const declarations = body && indexOf(body).get(method);
+  return !!declarations?.some(({ declarator }) => declarator?.type === "reference_declarator");
 }
