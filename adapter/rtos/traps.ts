@@ -39,7 +39,7 @@ export type Outcome =
   | { readonly kind: "thread ends"; readonly reason: UnwindReason }
   /** The caller has no stack left for the switcher, so its call returns `-ENOTENOUGHSTACK`. */
   | { readonly kind: "call refused" }
-  /** The fault is outside any thread, where nothing can recover from it. */
+  /** The fault is outside any thread and any compartment call, where nothing can recover from it. */
   | { readonly kind: "fatal" };
 
 /** An `ErrorState`: `pcc`, then `c1` to `c15`. A trusted stack starts in the same way. */
@@ -73,7 +73,9 @@ function isExit(rtos: Rtos, trap: Trap): boolean {
 
 export function outcomeOfFault(rtos: Rtos): Outcome {
   const stack = rtos.currentTrustedStack;
-  if (!stack || !rtos.currentThread || stack.depth === undefined) return { kind: "fatal" };
+  // The loader calls compartments too, before any thread runs: their initialisers, for one.
+  const isRecoverable = rtos.currentThread ?? stack?.top?.compartment;
+  if (stack?.depth === undefined || !isRecoverable) return { kind: "fatal" };
   const unwind = (reason: UnwindReason) => forcedUnwind(rtos, stack, reason);
   if (isFirstSpill(rtos)) return { kind: "call refused" };
   if (isInSwitcher(rtos)) return unwind("fault in switcher");
@@ -100,7 +102,9 @@ function forcedUnwind(rtos: Rtos, stack: TrustedStack, reason: UnwindReason): Ou
     caller.compartment?.hasErrorHandler === true &&
     caller.errorHandlerCount % 2 === 0;
   const { compartment } = stack.frame(depth - 1);
-  return { kind: "unwind", reason, compartment, caller: caller.compartment, runsCallersHandler };
+  const returnsTo =
+    rtos.currentThread || depth > 2 ? caller.compartment : rtos.image.withRole("loader");
+  return { kind: "unwind", reason, compartment, caller: returnsTo, runsCallersHandler };
 }
 
 function canHoldContext(context: Capability): boolean {

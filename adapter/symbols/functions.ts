@@ -55,6 +55,12 @@ export class FunctionScope {
     return this.die.holderOf(Attribute.external) !== undefined;
   }
 
+  /** The major version of the clang that compiled it, if one did. */
+  get clangVersion(): number | undefined {
+    const producer = this.die.unit.root.string(Attribute.producer) ?? "";
+    return Number(/clang version (\d+)/.exec(producer)?.[1]) || undefined;
+  }
+
   get isInlined(): boolean {
     return this.die.tag === Tag.inlinedCall;
   }

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { Outcome } from "../../adapter/rtos/traps";
-import { Register, setAddress } from "../../emulator/capability";
+import { NULL_CAPABILITY, Register, setAddress } from "../../emulator/capability";
 import { load, trapsOf } from "../stack/load";
 import { fixture } from "../support/paths";
 
@@ -48,6 +48,18 @@ describe("what the switcher makes of a trap", () => {
       "handler of app",
       "thread ends: fault in handler",
     ]);
+  });
+
+  it("is a forced unwind in a call that the loader makes, as it does to initialisers", () => {
+    const debuggee = load(fixture("hello"));
+    const { target, rtos } = debuggee;
+    const start = rtos.image.withRole("scheduler").exports[0].address;
+    target.run(1e6, { breakpoints: [{ start, end: start + 1 }] });
+    target.writeRegister(Register.sp, NULL_CAPABILITY);
+    trapsOf(debuggee).next();
+    assert.equal(describeOutcome(rtos.outcomeOfFault()), "unwind to loader: no handler");
+    target.run(1e3, { observer: () => rtos.moduleAt(target.pc)?.role === "loader" });
+    assert.equal(target.readRegister(Register.a0).address | 0, -1);
   });
 
   it("is a refused call when the caller has no stack left for the switcher", () => {

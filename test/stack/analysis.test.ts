@@ -79,6 +79,15 @@ describe("unwind rules read from instructions", () => {
     assert.deepEqual(ruleByReturn(codeOf(words), 0).returnAddress, saved(sp, 8));
   });
 
+  it("do the same when the outlined epilogue ends in a tail call", () => {
+    for (const tailCall of [call(0, 1), jump(Register.t2)]) {
+      const words = [load(ra, 8), add(sp, sp, 16), tailCall, jump(ra)];
+      const analysis = new FunctionAnalysis(codeOf(words), { start: 0, end: 12 }, ra);
+      assert.equal(analysis.ruleAt(0, false), undefined);
+      assert.deepEqual(ruleByReturn(codeOf(words), 0, 12).returnAddress, saved(sp, 8));
+    }
+  });
+
   it("reach the cases of a switch from their return", () => {
     const words = [
       add(sp, sp, -16),

@@ -1,5 +1,6 @@
 import type { MemoryAccess, StopConditions, Watchpoint } from "../../../emulator/target";
 import { overlaps } from "../../../support/range";
+import { sourcePc } from "../code/outlined";
 import type { Debuggee } from "../debuggee";
 import type { Halt, Monitor, Purpose } from "../execution/monitor";
 import { describePlace } from "../place";
@@ -34,7 +35,7 @@ export class DataMonitor implements Monitor {
         isAlive(debuggee, binding),
     );
     if (touched.length === 0) return undefined;
-    const { pc } = debuggee.target;
+    const pc = sourcePc(debuggee);
     const threadId = currentThreadId(debuggee);
     const [frame] = framesOf(debuggee);
     const before = touched.map((binding) => showData(debuggee, binding, frame));

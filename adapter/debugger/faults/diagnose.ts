@@ -1,5 +1,6 @@
 import { decodeCheriFault, TrapCause } from "../../../emulator/capability";
 import type { Trap } from "../../../emulator/target";
+import { sourcePc } from "../code/outlined";
 import type { Debuggee } from "../debuggee";
 import { framesOf } from "../stack/frames";
 import { currentThreadId } from "../stack/threads";
@@ -37,10 +38,13 @@ function culpritOf(debuggee: Debuggee, { mtval }: Trap): Culprit {
   if (typeof register !== "number") {
     return { capability: target.readSpecialRegister("pcc"), register: "$pcc" };
   }
-  const [frame] = framesOf(debuggee);
-  const holder = frame?.kind === "code" ? holderOfRegister(debuggee, frame, register) : undefined;
+  const [innermost, caller] = framesOf(debuggee);
+  const frame = sourcePc(debuggee) === target.pc ? innermost : caller;
+  const capability = target.readRegister(register);
+  const holder =
+    frame?.kind === "code" ? holderOfRegister(debuggee, frame, register, capability) : undefined;
   return {
-    capability: target.readRegister(register),
+    capability,
     register: `$${registerName}`,
     variable: holder?.name,
     isDerived: holder?.relation === "derived",

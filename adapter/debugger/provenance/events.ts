@@ -120,7 +120,8 @@ function passing(debuggee: Debuggee, link: Link, from: Module | undefined): Draf
     `It was ${verb} from ${from.name} to ${to.name} in ${nameOfPlace(debuggee, link.to)}.`;
   // Every call hands over a stack, globals and a return address.
   const routine = "register" in link.to && link.to.register < Register.t0;
-  const arrival = { ...link, step: link.step + 1, pc: link.entry ?? link.pc, module: to };
+  const pc = link.entry ?? link.pc;
+  const arrival = { ...link, step: link.step + 1, pc, sourcePc: pc, module: to };
   return [{ link: arrival, kind: "passed", routine, describe }];
 }
 

@@ -25,15 +25,16 @@ const isOwnLine = (position: SourcePosition | undefined) =>
   Boolean(position?.line) && !SDK_HEADER.test(position!.file);
 
 /** Needs no machine state, so it is cheap enough for every event. */
-export function siteOf({ symbols }: Debuggee, { step, pc, module, threadId }: Actor): Site {
-  const positions = symbols.positionsAt(pc);
+export function siteOf({ symbols }: Debuggee, actor: Actor): Site {
+  const { step, pc, sourcePc, module, threadId } = actor;
+  const positions = symbols.positionsAt(sourcePc);
   const own = positions.findLastIndex(isOwnLine);
   const depth = own >= 0 ? own : positions.findLastIndex((position) => position?.line);
   return {
     step,
     pc,
     threadId,
-    function: symbols.inlineChain(pc).at(depth)?.name ?? symbols.nameAt(pc)?.name,
+    function: symbols.inlineChain(sourcePc).at(depth)?.name ?? symbols.nameAt(sourcePc)?.name,
     position: positions[depth],
     compartment: module?.name,
   };

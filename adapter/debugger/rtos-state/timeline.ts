@@ -1,5 +1,6 @@
 import type { StopConditions, Trap } from "../../../emulator/target";
 import type { Site } from "../../rtos/switcher-sites";
+import { sourcePc } from "../code/outlined";
 import type { Debuggee } from "../debuggee";
 import type { Monitor, Purpose } from "../execution/monitor";
 import { activationsOf } from "../stack/unwind";
@@ -41,11 +42,10 @@ export class Timeline implements Monitor {
 
   onTrap(trap: Trap, purpose: Purpose): undefined {
     if (purpose !== "run") return;
-    const { rtos, target } = this.debuggee;
-    const byDesign = rtos?.purposeOf(trap);
+    const byDesign = this.debuggee.rtos?.purposeOf(trap);
     if (byDesign === "thread exit") this.record(THREAD_EXIT);
     else if (!byDesign)
-      this.record({ kind: "fault", description: describeFault(trap), pc: target.pc });
+      this.record({ kind: "fault", description: describeFault(trap), pc: sourcePc(this.debuggee) });
   }
 
   onBreakpoint(purpose: Purpose): undefined {

@@ -4,6 +4,7 @@ import { directTarget, type Instruction } from "../../../emulator/isa";
 import { hex } from "../../../support/format";
 import type { FunctionScope } from "../../symbols/symbols";
 import { Flow, isCall } from "../code/flow";
+import { callsOutlined } from "../code/outlined";
 import type { Debuggee } from "../debuggee";
 import type { SourcePosition } from "../stack/frame";
 import type { Origin } from "./origin";
@@ -39,6 +40,7 @@ export function stepTargets(debuggee: Debuggee, origin: Origin): StepTarget[] {
 
 /** A call, or a jump to another function. */
 function leaves(instruction: Instruction, address: number, body: FunctionScope): boolean {
+  if (callsOutlined(instruction)) return false;
   const jump = instruction.mnemonic === "cjal" ? directTarget(instruction, address) : undefined;
   const isFarJump = instruction.mnemonic === "cjalr" && instruction.rs1 !== Register.ra;
   return isCall(instruction) || isFarJump || (jump !== undefined && !body.contains(jump));

@@ -37,7 +37,8 @@ function registerAddress(
   index: number,
 ): number | undefined {
   if (index === Register.zero) return 0;
-  const rule = FRAME_REGISTERS.includes(index) ? symbols.unwindRulesAt(lookupPc)?.cfa : undefined;
+  const rules = FRAME_REGISTERS.includes(index) ? symbols.unwindRulesAt(lookupPc) : undefined;
+  const rule = rules?.fullFrame;
   return cfa !== undefined && rule?.register === index
     ? cfa - rule.offset
     : registers[index]?.value.address;

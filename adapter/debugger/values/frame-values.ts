@@ -5,6 +5,7 @@ import {
   isSealed,
   setAddress,
 } from "../../../emulator/capability";
+import { SEALED_HEADER_SIZE } from "../../rtos/image/imports";
 import type { FrameAccess, Piece } from "../../symbols/dwarf/expression";
 import type { FunctionScope, Variable } from "../../symbols/symbols";
 import { type Type, concrete, sizeOf } from "../../symbols/types";
@@ -97,11 +98,19 @@ export class FrameValues {
       const isUnbounded = source.kind === "capability" && ROOT_REGISTERS.includes(piece.register);
       return isUnbounded ? { kind: "address", address: source.value.address } : source;
     }
+    if (piece.kind === "memory") return { ...piece, address: this.pastHeader(piece.address, type) };
     if (piece.kind !== "computed") return piece;
     const size = Math.min(piece.size ?? sizeOf(type) ?? 0, MAX_COMPUTED_SIZE);
     if (size === CAPABILITY_SIZE && holdsCapabilityAt(type, offset))
       return this.computedPointer(piece);
     return { kind: "bytes", bytes: toBytes(piece.value, size) };
+  }
+
+  /** With `cheriot_sealed`, the compiler adds a header to an object that its type does not have. */
+  private pastHeader(address: number, type: Type): number {
+    const object = this.debuggee.rtos?.image.sealedObjects.find(({ start }) => start === address);
+    const body = address + SEALED_HEADER_SIZE;
+    return object && body + (sizeOf(type) ?? Infinity) <= object.end ? body : address;
   }
 
   /** DWARF computes only addresses, but an offset from another pointer keeps its capability. */

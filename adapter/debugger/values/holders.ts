@@ -31,21 +31,23 @@ const MAX_HOPS = 2;
 
 /**
  * The variable that debug information puts in a register or else, as in unoptimised code, the
- * nearest one in memory that has the same capability. Undefined unless one stands out.
+ * nearest one in memory that has the same capability. Undefined unless one stands out. The register
+ * may have been given another `capability` since the frame last ran.
  */
 export function holderOfRegister(
   debuggee: Debuggee,
   frame: CodeFrame,
   register: number,
+  capability = frame.activation.registers[register]?.value,
 ): Holder | undefined {
-  const capability = frame.activation.registers[register]?.value;
   if (!capability) return undefined;
+  const own = frame.activation.registers[register]?.value;
   const frames = Array.from(
     { length: frame.inlineDepth + 1 },
     (_, up) => new FrameValues(debuggee, { ...frame, inlineDepth: frame.inlineDepth - up }),
   );
   const locals = frames.flatMap(localNodes);
-  for (const { name, value } of locals) {
+  for (const { name, value } of own && areIdentical(own, capability) ? locals : []) {
     const path = pathInRegister(value, register);
     if (path !== undefined) return { name: name + path, relation: "is" };
   }

@@ -3,13 +3,15 @@ import { concrete, sizeOf } from "../../symbols/types";
 import type { Debuggee } from "../debuggee";
 import { activationsOf } from "../stack/unwind";
 import type { Origin } from "../stepping/origin";
-import { isCapabilityType } from "./builtin-types";
+import { isCapabilityType, isFloatType } from "./builtin-types";
 import { whole } from "./parts";
 import type { ValueNode } from "./tree";
 import { Value } from "./value";
 
 const WORD_SIZE = 4;
 const SCALAR_KINDS = ["base", "enumeration", "pointer"];
+/** Until this version of clang, a `double` took two registers; now it fills one capability register. */
+const FIRST_WITH_WHOLE_DOUBLES = 20;
 
 /**
  * Call this before stepping out. The function that it gives reads the result, if the step has ended
@@ -31,9 +33,12 @@ export function expectReturn(
       return undefined;
     const part = (register: number, size?: number) =>
       whole({ kind: "capability", value: target.readRegister(register) }, size);
-    const parts = isCapabilityType(type)
-      ? [part(Register.a0)]
-      : [part(Register.a0, WORD_SIZE), part(Register.a1, WORD_SIZE)];
+    const isWhole =
+      isFloatType(type) && (scope.clangVersion ?? Infinity) >= FIRST_WITH_WHOLE_DOUBLES;
+    const parts =
+      isWhole || isCapabilityType(type)
+        ? [part(Register.a0)]
+        : [part(Register.a0, WORD_SIZE), part(Register.a1, WORD_SIZE)];
     return {
       name: `${scope.name} returned`,
       value: new Value(target, type, parts),

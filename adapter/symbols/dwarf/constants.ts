@@ -49,6 +49,7 @@ export const Attribute = {
   highPc: 0x12,
   compilationDirectory: 0x1b,
   constantValue: 0x1c,
+  producer: 0x25,
   upperBound: 0x2f,
   abstractOrigin: 0x31,
   artificial: 0x34,

@@ -20,6 +20,8 @@ export interface UnwindRules {
   readonly range: AddressRange;
   /** The canonical frame address is the register plus the offset. Undefined for other rules. */
   readonly cfa: { readonly register: number; readonly offset: number } | undefined;
+  /** The same rule as it was with the whole frame set up. Newer compilers undo it in epilogues. */
+  readonly fullFrame: UnwindRules["cfa"];
   /** A register with no rule here follows the calling convention. */
   readonly registers: ReadonlyMap<number, RegisterRule>;
   readonly returnAddressRegister: number;
@@ -92,7 +94,12 @@ export class CallFrames {
     const machine = new FrameMachine(common, start);
     machine.run(instructions, pc);
     const { returnAddressRegister } = common;
-    return { ...machine.row, range: { start, end }, returnAddressRegister };
+    return {
+      ...machine.row,
+      fullFrame: machine.fullFrame,
+      range: { start, end },
+      returnAddressRegister,
+    };
   }
 
   private readIndex(): RangeIndex<FrameEntry> {
@@ -133,6 +140,8 @@ interface Row {
 /** The instructions of DWARF 5, section 6.4.2. */
 class FrameMachine {
   row: Row = { cfa: undefined, registers: new Map() };
+  fullFrame: UnwindRules["cfa"];
+  private stackPointer: number | undefined;
   private readonly initial: ReadonlyMap<number, RegisterRule> = new Map();
   private readonly remembered: Row[] = [];
 
@@ -217,6 +226,12 @@ class FrameMachine {
 
   private setCfa(register: number | undefined, offset: number): void {
     this.row.cfa = register === undefined ? undefined : { register, offset };
+    if (register === undefined) return;
+    this.stackPointer ??= register;
+    // A frame grows on the stack pointer, until a frame pointer takes over for good.
+    const full = this.fullFrame ?? { register, offset };
+    const grows = full.register === register && offset >= full.offset;
+    if (grows || register !== this.stackPointer) this.fullFrame = { register, offset };
   }
 
   private set(register: number, rule: RegisterRule): void {

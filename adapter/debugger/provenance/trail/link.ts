@@ -1,6 +1,7 @@
 import type { Capability } from "../../../../emulator/capability";
 import type { Instruction } from "../../../../emulator/isa";
 import type { Module } from "../../../rtos/rtos";
+import { sourcePc } from "../../code/outlined";
 import type { Debuggee } from "../../debuggee";
 import { currentThreadId } from "../../stack/threads";
 import type { Place } from "../places";
@@ -39,6 +40,8 @@ export type Action =
 export interface Actor {
   readonly step: number;
   readonly pc: number;
+  /** The address whose source line stands for the step. */
+  readonly sourcePc: number;
   /** The module that holds the code. */
   readonly module: Module | undefined;
   /** The compartment on whose behalf it runs. */
@@ -68,6 +71,7 @@ export function actorOf(debuggee: Debuggee): Actor {
   return {
     step: target.step,
     pc: target.pc,
+    sourcePc: sourcePc(debuggee),
     module: rtos?.moduleAt(target.pc),
     compartment: rtos?.currentCompartment,
     threadId: currentThreadId(debuggee),

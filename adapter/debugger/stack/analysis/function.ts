@@ -21,7 +21,7 @@ export class FunctionAnalysis {
 
   constructor(
     private readonly code: Code,
-    range: AddressRange,
+    private readonly range: AddressRange,
     private link: Link,
   ) {
     this.before = solve<State>(code, {
@@ -52,6 +52,9 @@ export class FunctionAnalysis {
     const state = execute(before, instruction);
     switch (transfer.kind) {
       case "next":
+        if (instruction.mnemonic === "cjal" && !contains(this.range, transfer.targets[0]!)) {
+          this.noteExit(state);
+        }
         return transfer.targets.map((to) => ({ to, state }));
       case "call":
         if (transfer.callee !== undefined) this.callees.add(transfer.callee);
@@ -67,19 +70,21 @@ export class FunctionAnalysis {
         this.link = MEPCC;
         return [];
       case "indirect":
-        this.noteReturn(transfer.register, state);
+        this.noteJump(transfer.register, state);
         return [];
     }
   }
 
-  private noteReturn(register: number, { registers }: State): void {
+  private noteJump(register: number, state: State): void {
+    const isLink = register === Register.t0 && same(state.registers[register], original(register));
+    if (isLink) this.link = register;
+    else this.noteExit(state);
+  }
+
+  /** A return or a tail call that pops a frame it never pushed is the end of some other function. */
+  private noteExit({ registers }: State): void {
     const sp = registers[Register.sp];
-    if (register === Register.t0 && same(registers[register], original(register))) {
-      this.link = register;
-    } else if (register === Register.ra && sp?.register === Register.sp && !sp.inMemory) {
-      // It pops a frame that it never pushed, so `range` starts in the middle of something.
-      if (sp.offset > 0) this.isFunction = false;
-    }
+    if (sp?.register === Register.sp && !sp.inMemory && sp.offset > 0) this.isFunction = false;
   }
 }
 
@@ -116,9 +121,10 @@ export function ruleByReturn(code: Code, start: number, end?: number): Rule | un
       continue;
     }
     if (transfer.kind === "call") state = afterCallee(code, instruction, transfer.callee, state);
+    const isJump = transfer.kind === "next" && instruction.mnemonic === "cjal";
+    const fallsOff = !isJump && pc + instruction.length === end;
     for (const next of transfer.kind === "call" ? [transfer.next] : transfer.targets) {
-      if (!seen.has(next) && !(next === end && next === pc + instruction.length))
-        queue.push({ pc: next, state });
+      if (!seen.has(next) && !(fallsOff && next === end)) queue.push({ pc: next, state });
       seen.add(next);
     }
   }
