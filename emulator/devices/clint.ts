@@ -73,6 +73,12 @@ export class Clint implements Device<ClintState> {
     return true;
   }
 
+  /** `msip` has no upper half. */
+  writeWide(offset: number, low: number, high: number): boolean {
+    if (!this.write(offset, WORD, low)) return false;
+    return offset === this.layout.msip || this.write(offset + WORD, WORD, high);
+  }
+
   save(): ClintState {
     return this.state;
   }

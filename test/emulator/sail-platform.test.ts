@@ -14,6 +14,8 @@ import {
   without,
 } from "./support/rig";
 
+const MSIP = 0x02000000;
+
 describeOnBothEngines("Sail's control registers", (rig) => {
   for (const [name, written, read] of [
     ["mstatus", -1, 0x807c7faa],
@@ -61,13 +63,19 @@ describeOnBothEngines("Sail's control registers", (rig) => {
   });
 });
 
-describeOnBothEngines("Sail's wfi", (rig) => {
-  it("leaves time alone while mtimecmp is as it was at reset", () => {
+describeOnBothEngines("Sail's timer", (rig) => {
+  it("takes a capability store to msip and to mtimecmp", () => {
+    const subject = rig("csc ca0, 0(ca1); csc ca0, 0(ca2); csrrs a0, mip, zero; clw a1, 4(ca2)");
+    subject.run({ a0: decodeCapability(1, 5, false), a1: data(MSIP, 8), a2: data(MTIMECMP, 8) });
+    assert.deepEqual([subject.get("a0").address, subject.get("a1").address], [8, 5]);
+  });
+
+  it("lets wfi leave time alone while mtimecmp is as it was at reset", () => {
     const subject = rig("wfi; clw a0, 0(ca1); csrrs a1, mcycle, zero").run({ a1: data(MTIME, 8) });
     assert.deepEqual([subject.get("a0").address, subject.get("a1").address], [0, 0]);
   });
 
-  it("goes on when the timer is set to never", () => {
+  it("lets wfi go on when mtimecmp means never", () => {
     const subject = rig("csw a0, 0(ca1); csw a0, 4(ca1); wfi; addi a0, zero, 1");
     assert.equal(subject.run({ a0: -1, a1: data(MTIMECMP, 8) }).get("a0").address, 1);
   });
