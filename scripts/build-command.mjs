@@ -14,6 +14,17 @@ const withoutLinter = {
   },
 };
 
+/** Commander loads this, slowly, for a kind of subcommand that is not used here. */
+const withoutSubprocesses = {
+  name: "without-subprocesses",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+      /[\\/]commander[\\/]/.test(importer) ? { path: "nothing", namespace: "nothing" } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "nothing" }, () => ({ contents: "" }));
+  },
+};
+
 /** Between them, these compile what a launch, a fault report and the translator need. */
 const REHEARSALS = [
   ["examples/debug-sample.mjs"],
@@ -28,7 +39,7 @@ export async function bundleCommand(options) {
     build({
       ...common,
       outfile: "dist/debugger.js",
-      plugins: [withoutLinter],
+      plugins: [withoutLinter, withoutSubprocesses],
       minifyWhitespace: true,
       lineLimit: 200,
     }),

@@ -15,6 +15,11 @@ export enum Field {
   Stride = 8,
 }
 
+/** `Field.Stride` as a shift, which unlike a product V8 need not check for overflow. */
+export enum Stride {
+  Shift = 3,
+}
+
 /** Below these lie the `Permission` bits that the register can use: none if it is sealed. */
 export enum Right {
   Tagged = 1 << 12,
@@ -60,8 +65,6 @@ export enum Flag {
 }
 
 export enum Shift {
-  /** From a slot to the index of its record. */
-  Record = 3,
   Granule = 3,
   Page = 12,
 }

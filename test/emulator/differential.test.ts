@@ -2,8 +2,10 @@ import assert from "node:assert/strict";
 import { Machine } from "../../emulator/machine";
 import type { InstructionStop, StopConditions } from "../../emulator/target";
 import { SEED, seeded } from "../support/fuzz";
+import { fixture } from "../support/paths";
+import { bootImage } from "./support/images";
 import { Random, loadRandomProgram } from "./support/random-program";
-import { CODE, DATA, smallBoard } from "./support/rig";
+import { CODE, DATA, ENGINES, smallBoard } from "./support/rig";
 
 const SLICES = 24;
 
@@ -52,6 +54,16 @@ function compareEngines(seed: number) {
 }
 
 describe("the translator", () => {
+  for (const name of ["sample", "heap", "workloads"]) {
+    it(`ends the fixture ${name} as the interpreter does`, () => {
+      const [expected, actual] = Object.values(ENGINES).map((options) => {
+        const { machine, output } = bootImage(fixture(name), options);
+        return { stop: machine.run(1e6), output, state: machine.saveState() };
+      });
+      assert.deepEqual(actual, expected);
+    });
+  }
+
   it("leaves every state as the interpreter does, on random programs", function () {
     this.timeout(0);
     const runs = Array.from({ length: seeded(20).numRuns }, (_, index) =>

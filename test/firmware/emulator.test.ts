@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { bootImage } from "../emulator/support/images";
-import { firmware } from "../support/paths";
+import { CLI, firmware } from "../support/paths";
 
 /** From a separate native interpreter that was written from the Sail model. */
 const IMAGES = [
@@ -22,15 +23,25 @@ const IMAGES = [
   },
 ];
 
-for (const engine of ["interpreter", "jit"] as const) {
-  describe(`real images on the ${engine}`, () => {
-    for (const { name, counters, output: digest } of IMAGES) {
-      it(`runs ${name} to the expected output, counts and exit code`, () => {
-        const { machine, output } = bootImage(firmware(name), { engine });
-        assert.deepEqual(machine.run(2 * counters.steps), { kind: "exit", code: 0 });
-        assert.deepEqual(machine.counters, counters);
-        assert.equal(createHash("sha256").update(Buffer.from(output)).digest("hex"), digest);
+const sha256 = (bytes: Uint8Array) => createHash("sha256").update(bytes).digest("hex");
+
+describe("real images for the Sail board", () => {
+  for (const { name, counters, output: digest } of IMAGES) {
+    // The built command, since the interpreter is many times slower without the bundler's inlining.
+    for (const engine of ["interpreter", "jit"]) {
+      it(`${name} gives the expected output, counts and exit code on the ${engine}`, () => {
+        const args = [CLI, "run", "--stats", "--engine", engine, firmware(name)];
+        const { status, stdout, stderr } = spawnSync(process.execPath, args);
+        const stats = JSON.parse(stderr.toString().trimEnd().split("\n").at(-1)!);
+        assert.deepEqual([status, sha256(stdout)], [0, digest]);
+        assert.deepEqual(stats, { ...counters, seconds: stats.seconds });
       });
     }
-  });
-}
+
+    it(`${name} gives the same with nearly everything translated`, () => {
+      const { machine, output } = bootImage(firmware(name), { engine: "jit", threshold: 8 });
+      assert.deepEqual(machine.run(2 * counters.steps), { kind: "exit", code: 0 });
+      assert.deepEqual([machine.counters, sha256(Uint8Array.from(output))], [counters, digest]);
+    });
+  }
+});

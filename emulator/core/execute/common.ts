@@ -6,7 +6,7 @@
 import { GLOBAL_FIELD, OTYPE_SHIFT } from "../../capability/encoding";
 import { Permission } from "../../capability/types";
 import type { Mnemonic } from "../../isa/table";
-import { Bias, Field, Flag, Right, Shift } from "../layout";
+import { Bias, Field, Flag, Right, Shift, Stride } from "../layout";
 import type { Memory } from "../memory";
 import { Kind, type Operation } from "../operation";
 import { RIGHTS } from "../registers";
@@ -40,9 +40,9 @@ export const KINDS: Partial<Record<Mnemonic, Kind>> = {
 };
 
 export function calculate(words: Int32Array, op: Operation): void {
-  const a = words[op.rs1 << Shift.Record]!;
-  const b = (words[op.rs2 << Shift.Record]! + op.immediate) | 0;
-  const rd = op.rd << Shift.Record;
+  const a = words[op.rs1 << Stride.Shift]!;
+  const b = (words[op.rs2 << Stride.Shift]! + op.immediate) | 0;
+  const rd = op.rd << Stride.Shift;
   let value;
   // prettier-ignore
   switch (op.kind) {
@@ -64,23 +64,23 @@ export function calculate(words: Int32Array, op: Operation): void {
 
 export function isTaken(words: Int32Array, { kind, rs1, rs2 }: Operation): boolean {
   const bias = kind >= Kind.BranchBelow ? Bias.Unsigned : 0;
-  const a = words[rs1 << Shift.Record]! ^ bias;
-  const b = words[rs2 << Shift.Record]! ^ bias;
+  const a = words[rs1 << Stride.Shift]! ^ bias;
+  const b = words[rs2 << Stride.Shift]! ^ bias;
   // Each odd kind is the opposite of the one before it.
   return (kind <= Kind.BranchUnequal ? a === b : a < b) === ((kind & 1) === 0);
 }
 
 /** `cmove`, or a change of address that stays within the bounds. */
 export function move(words: Int32Array, op: Operation): boolean {
-  const source = op.rs1 << Shift.Record;
+  const source = op.rs1 << Stride.Shift;
   const from = op.kind === Kind.SetAddress ? 0 : words[source]!;
-  const address = (from + words[op.rs2 << Shift.Record]! + op.immediate) | 0;
+  const address = (from + words[op.rs2 << Stride.Shift]! + op.immediate) | 0;
   const rights = words[source | Field.Rights]!;
   const base = words[source | Field.Base]!;
   const top = words[source | Field.Top]!;
   const inBounds = ((address - base) ^ Bias.Unsigned) <= ((top - base) ^ Bias.Unsigned);
   if (op.kind !== Kind.Copy && !(rights & Right.Modifiable && inBounds)) return false;
-  const rd = op.rd << Shift.Record;
+  const rd = op.rd << Stride.Shift;
   words[rd] = address;
   words[rd | Field.Metadata] = words[source | Field.Metadata]!;
   words[rd | Field.Rights] = rights;
@@ -91,7 +91,7 @@ export function move(words: Int32Array, op: Operation): boolean {
 
 /** The offset of an allowed, aligned access to a plain granule of the first region; else negative. */
 export function locate(words: Int32Array, memory: Memory, op: Operation): number {
-  const source = op.rs1 << Shift.Record;
+  const source = op.rs1 << Stride.Shift;
   const address = (words[source]! + op.immediate) | 0;
   const offset = (address - memory.firstStart) | 0;
   const allowed =
@@ -110,7 +110,7 @@ export function rightsNeeded(kind: Kind): number {
 }
 
 export function load(words: Int32Array, memory: Memory, op: Operation, offset: number): void {
-  const rd = op.rd << Shift.Record;
+  const rd = op.rd << Stride.Shift;
   words[rd] = (memory.words[offset >> 2]! >> (offset << 3)) & (-1 >>> (-op.size << 3));
   words[rd | Field.Metadata] = 0;
   words[rd | Field.Rights] = 0;
@@ -122,7 +122,7 @@ export function loadCapability(
   op: Operation,
   offset: number,
 ): boolean {
-  const rd = op.rd << Shift.Record;
+  const rd = op.rd << Stride.Shift;
   const index = offset >> 2;
   const metadata = memory.words[index | 1]!;
   if (memory.flags[offset >> Shift.Granule] === 0) {
@@ -140,8 +140,8 @@ export function loadCapability(
 }
 
 export function store(words: Int32Array, memory: Memory, op: Operation, offset: number): void {
-  const authority = op.rs1 << Shift.Record;
-  const source = op.rs2 << Shift.Record;
+  const authority = op.rs1 << Stride.Shift;
+  const source = op.rs2 << Stride.Shift;
   const index = offset >> 2;
   let tag = 0;
   if (op.kind === Kind.StoreCapability) {
