@@ -2,6 +2,7 @@
 // their instructions do. Every version so far, and stripped images, have these shapes.
 import { Register } from "../../emulator/capability";
 import { CsrNumber, directTarget, type Instruction, instructionAt } from "../../emulator/isa";
+import { ErrorNumber } from "./errors";
 import type { Rtos } from "./rtos";
 
 export type Site =
@@ -16,8 +17,6 @@ export type Site =
   | "thread exit"
   /** The stack's high-water mark is about to be reset. */
   | "mark reset";
-
-const ENOTENOUGHSTACK = 140;
 
 interface Located extends Instruction {
   readonly address: number;
@@ -36,7 +35,7 @@ export function findSwitcherSites(rtos: Rtos): Record<Site, number[]> {
   // Its indirect calls are to the callee, the scheduler and the error handler, in that order.
   const handlerCall = code.filter(isIndirectCall).slice(2, 3);
   return {
-    "no stack": where((each) => loadsConstant(each, -ENOTENOUGHSTACK)),
+    "no stack": where((each) => loadsConstant(each, -ErrorNumber.ENOTENOUGHSTACK)),
     // A call starts by checking the stack pointer's permissions, and then that a frame is free.
     "forced unwind": firstTarget("bne"),
     "no trusted stack": firstTarget("bgeu"),

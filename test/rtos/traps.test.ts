@@ -1,6 +1,13 @@
 import assert from "node:assert/strict";
+import { diagnose } from "../../adapter/debugger/faults/diagnose";
 import type { Outcome } from "../../adapter/rtos/traps";
-import { NULL_CAPABILITY, Register, setAddress } from "../../emulator/capability";
+import {
+  decodeCheriFault,
+  fromInteger,
+  NULL_CAPABILITY,
+  Register,
+  setAddress,
+} from "../../emulator/capability";
 import { load, trapsOf } from "../stack/load";
 import { fixture } from "../support/paths";
 
@@ -71,5 +78,15 @@ describe("what the switcher makes of a trap", () => {
     target.writeRegister(Register.sp, setAddress(csp, csp.base));
     trapsOf(debuggee).next();
     assert.deepEqual(rtos.outcomeOfFault(), { kind: "call refused" });
+  });
+});
+
+describe("an error number that is used as a pointer", () => {
+  it("is named, since the allocator returns one where older versions returned null", () => {
+    const debuggee = load(fixture("fault-null"));
+    const [trap] = trapsOf(debuggee);
+    const { register } = decodeCheriFault(trap.mtval);
+    debuggee.target.writeRegister(register as number, fromInteger(-13));
+    assert.match(diagnose(debuggee, trap).diagnosis, /0xfffffff3.* may be -ENOMEM/);
   });
 });

@@ -3,7 +3,13 @@ import assert from "node:assert/strict";
 import { Expression } from "../../adapter/debugger/expressions/expression";
 import { Origin } from "../../adapter/debugger/stepping/origin";
 import { expectReturn } from "../../adapter/debugger/values/return-value";
-import { capabilityFromBytes, fromInteger, Register } from "../../emulator/capability";
+import {
+  capabilityFromBytes,
+  formatCapability,
+  fromInteger,
+  MEMORY_ROOT,
+  Register,
+} from "../../emulator/capability";
 import { instructionAt } from "../../emulator/isa";
 import { fixture } from "../support/paths";
 import { address, CODE, die, symbolsOf, unit } from "../symbols/dwarf-builder";
@@ -67,5 +73,55 @@ describe("code from recent compilers", () => {
       unit(5, [int, die("variable", { name: "savings", type: int, location })]),
     );
     assert.equal(new Expression("savings").print({ target, symbols, rtos }, undefined), "100");
+  });
+});
+
+describe("the types of today's RTOS that a tag discriminates", () => {
+  const pointer = die("pointer", { type: int });
+  const time = die("base", { name: "unsigned long long", encoding: 7, byteSize: 8 });
+  const record = (tag, name, members) =>
+    die(
+      tag,
+      { name, byteSize: 8 },
+      ...Object.entries(members).map(([name, type]) => die("member", { name, type } as never)),
+    );
+  const wrapper = record("structure", "Capability<int, false>", { ptr: pointer });
+  const errorOr = record("structure", "ErrorOr<int, false>", { pointer: wrapper });
+  const timeout = record("union", "__TimeoutArgument", {
+    absoluteTimeout: time,
+    relativeTimeout: pointer,
+  });
+  const types = [
+    int,
+    pointer,
+    time,
+    timeout,
+    die("namespace", { name: "CHERI" }, wrapper, errorOr),
+  ];
+
+  function show(type, value) {
+    const { target } = boot(fixture("bare-metal"));
+    const local = die("variable", { name: "x", type, location: [0x50 + Register.a0] });
+    const { symbols } = symbolsOf(unit(5, [...types, body({}, local)]));
+    const registers = [];
+    registers[Register.a0] = { value };
+    const frame = { inlineDepth: 0, activation: { pc: CODE, lookupPc: CODE, registers } } as never;
+    return new Expression("x").print({ target, symbols, rtos: undefined }, frame);
+  }
+
+  it("show a pointer if they hold one", () => {
+    for (const type of [errorOr, timeout]) {
+      assert.equal(show(type, MEMORY_ROOT), formatCapability(MEMORY_ROOT));
+    }
+  });
+
+  it("show an error or a deadline otherwise", () => {
+    assert.equal(show(errorOr, fromInteger(-13)), "error -ENOMEM");
+    assert.equal(show(errorOr, fromInteger(-99)), "error -99");
+    assert.equal(show(timeout, fromInteger(500)), "until time 500");
+    assert.equal(
+      show(timeout, capabilityFromBytes(new Uint8Array(8).fill(255), false)),
+      "unlimited",
+    );
   });
 });

@@ -11,6 +11,7 @@ import {
 import { instructionAt } from "../../../emulator/isa";
 import type { MemoryAccess } from "../../../emulator/target";
 import { hex } from "../../../support/format";
+import { errorName } from "../../rtos/errors";
 import type { Debuggee } from "../debuggee";
 import { sealOf } from "../values/seals";
 import { diagnoseBounds, diagnoseOverflow } from "./bounds";
@@ -90,12 +91,18 @@ export class CapabilityFault {
     return this.overflow(id) ?? sigprot(id, `tag fault: ${this.use} through ${kind}`, diagnosis);
   }
 
+  private meaningOfInteger(address: number): string {
+    if (address < NULL_PAGE) return " It may be an offset from a null pointer.";
+    const error = this.debuggee.rtos && errorName(address);
+    return error ? ` It may be ${error}, from a failed call whose result was not checked.` : "";
+  }
+
   private whyUntagged(): [kind: string, diagnosis: string] {
     const { capability, subject } = this;
     const { address, base } = capability;
     if (isInteger(capability) && address === 0) return ["a null pointer", `${subject} is null.`];
     if (isInteger(capability)) {
-      const hint = address < NULL_PAGE ? " It may be an offset from a null pointer." : "";
+      const hint = this.meaningOfInteger(address);
       return [
         "a plain integer",
         `${subject} is the plain integer ${hex(address)}, with no tag, bounds or permissions.${hint}`,

@@ -6,6 +6,7 @@ import {
   permissionNames,
 } from "../../../emulator/capability";
 import { hex, plural } from "../../../support/format";
+import { errorName } from "../../rtos/errors";
 import { type RecordType, concrete, sizeOf } from "../../symbols/types";
 import { arrayOf, isCapabilityType, isTextType } from "./builtin-types";
 import { countToBounds, elementOf, isEmptyBase, memberOf } from "./layout";
@@ -26,6 +27,7 @@ export interface Readable {
 type Reader = (value: Value) => Readable | undefined;
 
 const UNLIMITED_TICKS = 0xffffffff;
+const END_OF_TIME = 2n ** 64n - 1n;
 const MAX_WRAPPERS = 8;
 
 const wrapping =
@@ -38,7 +40,9 @@ const wrapping =
 const READERS = new Map<string, Reader>([
   ["CHERI::Capability", wrapping("ptr")],
   ["CHERI::PermissionSet", permissionSet],
+  ["CHERI::ErrorOr", errorOr],
   ["Timeout", timeout],
+  ["__TimeoutArgument", timeoutArgument],
   ["ErrorState", errorState],
   ["std::array", wrapping("__elems_")],
   ["std::atomic", atomic],
@@ -93,6 +97,26 @@ function timeout(value: Value): Readable | undefined {
   const left =
     remaining === UNLIMITED_TICKS ? "unlimited" : `${plural(remaining, "tick")} remaining`;
   return { text: `${left}, ${elapsed} elapsed` };
+}
+
+/** The tag tells a pointer to a `Timeout` from a value of the clock. */
+function timeoutArgument(value: Value): Readable | undefined {
+  const relative = memberOf(value, "relativeTimeout");
+  if (relative && isCapabilityType(relative.type) && relative.capability().tag)
+    return { content: relative };
+  const time = memberOf(value, "absoluteTimeout")?.integer();
+  if (time === undefined) return undefined;
+  return { text: time === END_OF_TIME ? "unlimited" : time ? `until time ${time}` : "no wait" };
+}
+
+function errorOr(value: Value): Readable | undefined {
+  const wrapper = memberOf(value, "pointer");
+  const content = wrapper && memberOf(wrapper, "ptr");
+  if (!content || !isCapabilityType(content.type)) return undefined;
+  const { tag, address, metadata } = content.capability();
+  // A pointer that has lost its tag is better shown as one.
+  if (tag || metadata !== 0) return { content };
+  return { text: `error ${errorName(address) ?? address | 0}` };
 }
 
 function errorState(value: Value): Readable | undefined {
