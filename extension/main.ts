@@ -3,6 +3,7 @@ import { CauseMarker } from "./editor/cause";
 import { activateDecode } from "./editor/decode";
 import { activateFormat } from "./editor/format";
 import { activateInlineValues } from "./editor/inline-values";
+import { revealSourcelessFaults } from "./editor/sourceless";
 import { activateCompartmentStatus, activateStartButton } from "./editor/status";
 import { FirmwareChoice } from "./launch/choice";
 import { activateLaunch } from "./launch/launch";
@@ -30,6 +31,7 @@ export function activate(context: vscode.ExtensionContext): void {
   activateInlineValues(context, runs);
   activateStartButton(context, runs, choice);
   activateCompartmentStatus(context, runs);
+  revealSourcelessFaults(context, runs);
   new CauseMarker(context, runs);
 
   activateMap(context, structure);

@@ -2,6 +2,7 @@ import { fixtureSource, marker } from "../support/markers";
 import { fixture } from "../support/paths";
 import { inWindow } from "./harness/hooks";
 import { OUTPUT } from "./harness/project";
+import { expectText } from "./harness/workbench";
 
 describe("an xmake project on a machine without xmake", () => {
   const scene = inWindow("station", (project) => project.declare({ hasXmake: false }));
@@ -58,15 +59,15 @@ describe("an xmake project on a machine without xmake", () => {
     );
   });
 
-  it("debugs an image from the Explorer", async () => {
+  it("debugs an image from the Explorer, and explains a fault that has no source", async () => {
     const { code, project } = scene;
     project.copy(fixture("fault-seal"), "sealed.elf");
     await code.command("View: Show Explorer");
     await code.find(".explorer-folders-view").hover();
     await code.page.getByRole("button", { name: "Refresh Explorer" }).click();
     await code.menu(code.find(".explorer-item", "sealed.elf"), "Debug Firmware");
-    await code.expect(".debug-call-stack", /SIGPROT: seal/i);
-    await code.webview(".timeline");
+    await code.expect(".repl", /fault-seal\.c/);
+    await expectText((await code.webview(".timeline")).locator(".fields"), /sealed.*AccountKey/);
     await code.screenshot("seal");
     await code.stopDebugging();
   });

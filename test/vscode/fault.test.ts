@@ -3,7 +3,7 @@ import { fixtureSource, marker } from "../support/markers";
 import { fixture } from "../support/paths";
 import { inWindow } from "./harness/hooks";
 import { OUTPUT } from "./harness/project";
-import { eventually, expectText } from "./harness/workbench";
+import { expectText } from "./harness/workbench";
 
 const FAULT = marker("sample/statistics.c", "fault").line;
 const CAUSE = marker("sample/parser.c", "cause").line;
@@ -129,10 +129,7 @@ describe("an xmake project with a bug, and no launch.json", () => {
     project.nextBuild({ images: { weather: fixture("fault-null") } });
     await code.find(".debug-toolbar .codicon-debug-restart").click();
     const page = await inspector();
-    await eventually(
-      () => "the new fault in the inspector",
-      async () => /plain integer/.test(await page.locator("main").innerText()),
-    );
+    await expectText(page.locator("main"), /Null: it has no tag/);
     await code.screenshot("restart");
     await code.stopDebugging();
   });

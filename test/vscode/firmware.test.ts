@@ -29,7 +29,10 @@ describeWith("test-suite", "cheriot-rtos")("the RTOS's own checkout, with test-s
 
   it("colours the UART's output, and decodes a capability in it", async () => {
     const { code } = scene;
-    await code.expect(".xterm-rows [class*=xterm-fg-]", /Crash recovery/);
+    await code.expect(
+      ".xterm-rows span[class*=xterm-fg-], .xterm-rows span[style*=color]",
+      /Crash recovery/,
+    );
     await code.followLink(/0x80001190 \(v:1/);
     await code.find(".tab.active", "Decoded").waitFor();
     await code.expect(".view-lines", /StoreLocal/);
@@ -39,7 +42,7 @@ describeWith("test-suite", "cheriot-rtos")("the RTOS's own checkout, with test-s
   it("jumps to the cause, and steps back", async () => {
     const { code } = scene;
     await code.command("CHERIoT: Go to the Cause of the Fault");
-    await code.expect(".statusbar-item", /Ln 5[57],/);
+    await code.expect(".statusbar-item", /Ln 57,/);
     await code.find(".debug-toolbar .codicon-debug-step-back").click();
     await code.expect(".debug-call-stack .monaco-list-row", /paused on step/i);
   });
@@ -59,8 +62,16 @@ describeWith("sonata-demo.uf2")("a Sonata image", () => {
     project.copy(firmware("sonata-demo.uf2"), "demo.uf2"),
   );
 
+  it("stops at the demo's own bug, a pointer below its font's base", async () => {
+    const { code } = scene;
+    await code.command("CHERIoT: Debug Firmware");
+    await expectText((await code.webview(".timeline")).locator("main"), /lost its tag/);
+    await code.screenshot("stripped");
+    await code.find(".debug-toolbar .codicon-debug-continue").click();
+  });
+
   it("shows the board, with walking LEDs and a picture on the LCD", async () => {
-    await scene.code.command("CHERIoT: Debug Firmware");
+    await scene.code.command("CHERIoT: Show Board");
     const board = await scene.code.webview(".board");
     await board.getByLabel("LED 6 on").waitFor();
     const shades = `new Set(document.querySelector("canvas").getContext("2d").getImageData(0, 0, 160, 128).data).size`;
@@ -83,6 +94,7 @@ describeWith("sonata-demo.uf2")("a Sonata image", () => {
   });
 
   it("echoes what is typed", async () => {
+    await scene.code.command("CHERIoT: Show UART");
     await scene.code.find(".xterm-screen").click();
     await scene.code.page.keyboard.type("sonata!");
     await scene.code.expect(".xterm-rows", /sonata!/);

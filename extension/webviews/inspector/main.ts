@@ -16,11 +16,13 @@ function render(inspection: Inspection): void {
     render(inspection);
   };
   const isInteger = !capability.tag && capability.metadata === 0;
+  const integer = capability.address === 0 ? "Null" : "A plain integer";
   const origin = fault?.variable && html("span.muted", {}, ` from ${fault.variable}`);
   showPage(
     html("div.heading", {}, html("h1.mono", {}, expression, origin), moment(inspection)),
+    fault && !fault.location.source?.path && html("p.bad", {}, fault.diagnosis),
     isInteger
-      ? html("p", {}, "A plain integer: it has no tag, bounds or permissions.")
+      ? html("p", {}, `${integer}: it has no tag, bounds or permissions.`)
       : diagram(inspection),
     fields(inspection),
     html("h2", {}, "Provenance"),

@@ -1,0 +1,13 @@
+import * as vscode from "vscode";
+import type { Runs } from "../session/runs";
+
+/** With no line to put its red box under, the editor is silent at a fault. The console has the report. */
+export function revealSourcelessFaults(context: vscode.ExtensionContext, runs: Runs): void {
+  context.subscriptions.push(
+    runs.stopped.event(async ({ fault }) => {
+      if (!fault || fault.location.source?.path) return;
+      await vscode.commands.executeCommand("workbench.view.debug");
+      await vscode.commands.executeCommand("workbench.panel.repl.view.focus");
+    }),
+  );
+}
