@@ -7,7 +7,7 @@ import type { Firmware } from "../../adapter/debugger/launch/load";
 import { SourcePaths } from "../../adapter/debugger/sources/source-paths";
 import { Rtos } from "../../adapter/rtos/rtos";
 import type { Recorder } from "../../emulator/history/recorder";
-import type { Stop, Target, Trap } from "../../emulator/target";
+import type { Stop, Trap } from "../../emulator/target";
 import { type Input, openInput } from "./input";
 import type { RunOptions } from "./options";
 import type { Outputs } from "./outputs";
@@ -52,7 +52,7 @@ export class Run {
     const { peripherals } = this.firmware;
     const input = openInput(peripherals);
     try {
-      const ending = await this.loop((await this.traced()) ?? plain(this.debuggee.target), input);
+      const ending = await this.loop((await this.traced()) ?? this.plain(), input);
       this.faults?.finish();
       return ending;
     } finally {
@@ -115,10 +115,13 @@ export class Run {
     const tracer = new Tracer(machine, this.debuggee.target, { kinds, print, heading });
     return (steps) => tracer.run(steps);
   }
-}
 
-function plain(target: Target): Advance {
-  let stop: Stop | undefined;
-  return (steps) =>
-    (stop = target.run(steps, AT_TRAPS, stop?.kind === "trap" ? "trap" : undefined));
+  private plain(): Advance {
+    let stop: Stop | undefined;
+    return (steps) => {
+      const conditions = this.faults?.isFull ? undefined : AT_TRAPS;
+      const past = stop?.kind === "trap" ? "trap" : undefined;
+      return (stop = this.debuggee.target.run(steps, conditions, past));
+    };
+  }
 }

@@ -27,6 +27,12 @@ describe("the run command", () => {
     assert.equal(lines.at(-1), `FAILURE: ${status}`);
   });
 
+  it("says when a flood of faults is no longer counted", () => {
+    const { lines, stderr } = command([fixture("hostile-trap-loop"), "-l", "300000", "--stats"]);
+    assert.match(stderr, /after 100000, they are no longer counted/);
+    assert.equal(JSON.parse(lines.at(-1)!).traps, 299998);
+  });
+
   it("stops exactly at the instruction limit, even in a trap loop, and counts the faults", () => {
     const { status, lines, stderr } = command([
       fixture("hostile-trap-loop"),

@@ -10,6 +10,8 @@ import { faultReport, stackLines } from "./report";
 
 /** With `history`, the user has asked for explanations, and gets more of them. */
 const REPORTED = { plain: 3, explained: 100 };
+/** Stopping at each fault to count it would make a trap loop crawl. */
+const MOST_COUNTED = 100_000;
 
 /** Reports the first few faults of a run that nobody is debugging, and counts the rest. */
 export class FaultLog {
@@ -24,10 +26,19 @@ export class FaultLog {
     this.limit = debuggee.history ? REPORTED.explained : REPORTED.plain;
   }
 
+  /** Whether it wants to hear of no more traps. */
+  get isFull(): boolean {
+    return this.count >= MOST_COUNTED;
+  }
+
   /** Call this at every trap, before it is taken. The machine is left where it was. */
   async note(trap: Trap): Promise<void> {
     const { debuggee } = this;
-    if (!isFault(debuggee, trap) || ++this.count > this.limit) return;
+    if (this.isFull || !isFault(debuggee, trap)) return;
+    if (++this.count === MOST_COUNTED) {
+      this.print(`... and the faults go on: after ${MOST_COUNTED}, they are no longer counted.`);
+    }
+    if (this.count > this.limit) return;
     const { target, symbols, rtos, history } = debuggee;
     const cause = history && (await explainCause({ target, symbols, rtos, history }, trap));
     const stack = stackLines(stackOf(debuggee), this.pathOf);
@@ -37,6 +48,7 @@ export class FaultLog {
   /** Call this when the run has ended. */
   finish(): void {
     const hidden = this.count - this.limit;
-    if (hidden > 0) this.print(`... and ${plural(hidden, "more fault")}, ${this.count} in all.`);
+    if (hidden > 0 && !this.isFull)
+      this.print(`... and ${plural(hidden, "more fault")}, ${this.count} in all.`);
   }
 }
