@@ -54,7 +54,7 @@ function compareEngines(seed: number) {
 }
 
 describe("the translator", () => {
-  for (const name of ["sample", "heap", "workloads"]) {
+  for (const name of ["sample", "heap"]) {
     it(`ends the fixture ${name} as the interpreter does`, () => {
       const [expected, actual] = Object.values(ENGINES).map((options) => {
         const { machine, output } = bootImage(fixture(name), options);

@@ -68,6 +68,8 @@ const POINTERS = [
   ...WEAKENED.map((name) => without(incrementAddress(BUFFER, 16), Permission[name])),
   incrementAddress(data(DATA + 32, 1000), 8),
   incrementAddress(data(FAR, 64), 16),
+  ...[7, 15, 23].map((length) => data(DATA + 16, length)),
+  incrementAddress(data(DATA + 9, 31), 7),
   setAddress(MEMORY_ROOT, FAR + 0xff0),
   setAddress(MEMORY_ROOT, DATA + 0xff0),
 ];
@@ -198,8 +200,8 @@ class Writer {
 
 function programSource(random: Random): string {
   const writer = new Writer(random);
-  const main = `f0: addi a0, zero, 0x80; csrrs zero, mie, a0; csrrsi zero, mstatus, 8; csrrw zero, mshwm, sp
-    clc cs1, 16(cgp); ${writer.sequence(1)}; ${writer.sequence(1)}; cjal cnull, f0`;
+  const main = `f0: addi a0, zero, 0x80; csrrs zero, mie, a0; csrrsi zero, mstatus, 8; clc cs1, 16(cgp)
+    csrrw zero, mshwmb, s1; csrrw zero, mshwm, sp; ${writer.sequence(1)}; ${writer.sequence(1)}; cjal cnull, f0`;
   const functions = Array.from({ length: FUNCTIONS }, (_, index) => {
     const body = writer.sequence(index + 2, random.below(3));
     const framed = `cincoffsetimm csp, csp, -16; csc cra, 8(csp); ${body}; clc cra, 8(csp); cincoffsetimm csp, csp, 16`;
@@ -216,7 +218,11 @@ function programSource(random: Random): string {
 /** Puts the same new program into each of the machines. */
 export function loadRandomProgram(random: Random, machines: readonly Machine[]): void {
   const program = assemble(programSource(random));
+  const contents = Array.from({ length: 12 }, () => random.pick(VALUES));
+  const revoked = Uint8Array.of(random.below(256) & ~1);
   for (const machine of machines) {
+    contents.forEach((value, index) => machine.writeCapability(DATA + 8 * index, value));
+    machine.load(BITMAP + (DATA - CODE) / 64, revoked);
     machine.load(CODE, program);
     machine.load(HANDLER, assemble(HANDLER_SOURCE));
     VALUES.forEach((value, index) => machine.writeCapability(POOL + 8 * index, value));

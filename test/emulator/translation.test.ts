@@ -1,0 +1,100 @@
+/** Each of these is a check that translated code merges with another, or leaves out. */
+import assert from "node:assert/strict";
+import {
+  CheriCause,
+  MEMORY_ROOT,
+  Permission,
+  fromInteger,
+  incrementAddress,
+} from "../../emulator/capability";
+import { CsrNumber } from "../../emulator/isa";
+import { CODE, DATA, code, data, describeOnBothEngines, without } from "./support/rig";
+
+const BUFFER = data(DATA, 32);
+const cause = ({ mtval }: { mtval: number }) => mtval & 0x1f;
+
+describeOnBothEngines("sequences of instructions", (rig) => {
+  it("fault on a word whose last byte alone is out of bounds", () => {
+    const trap = rig("clw a0, 0(ca1); clw a0, 28(ca1)").trap({ a1: data(DATA, 31) });
+    assert.deepEqual([cause(trap), trap.access?.address], [CheriCause.BoundsViolation, DATA + 28]);
+  });
+
+  it("lose the tag below the base, though the access that follows is in bounds", () => {
+    const subject = rig("cincoffsetimm ca1, ca1, -8; clw a0, 8(ca1)");
+    assert.equal(cause(subject.trap({ a1: BUFFER })), CheriCause.TagViolation);
+  });
+
+  it("check a pointer again on each turn of a loop", () => {
+    const subject = rig(
+      "csw a0, 0(ca1); loop: csw a0, 0(ca1); cincoffsetimm ca1, ca1, 4; cjal cnull, loop",
+    );
+    assert.equal(subject.trap({ a1: BUFFER }).access?.address, DATA + 32);
+  });
+
+  it("read the same place on each turn, whatever else the loop reaches through the register", () => {
+    const subject = rig(`clw a0, 0(ca1)
+      loop: clw a3, 0(ca1); add a0, a0, a3; beq a2, zero, end
+      clw a3, 8(ca1); addi a2, a2, -1; cjal cnull, loop; end:`);
+    subject.machine.writeMemory(DATA, Uint8Array.of(1, 0, 0, 0, 0, 0, 0, 0, 100));
+    assert.equal(subject.run({ a1: BUFFER, a2: 2 }).get("a0").address, 4);
+  });
+
+  it("keep only what both paths have checked", () => {
+    const subject = rig("beq a2, zero, join; csw a0, 0(ca1); join: csw a0, 0(ca1)");
+    subject.run({ a1: BUFFER, a2: 1 });
+    const trap = subject.trap({ a1: without(BUFFER, Permission.Store), a2: 0 });
+    assert.equal(cause(trap), CheriCause.PermitStoreViolation);
+  });
+
+  it("leave an integer where a capability was, at a fault", () => {
+    const subject = rig("addi a0, zero, 5; clw a2, 0(ca2)");
+    subject.trap({ a0: MEMORY_ROOT });
+    assert.deepEqual(subject.get("a0"), fromInteger(5));
+  });
+
+  it("set the high-water mark by the lowest store that is within the stack", () => {
+    const source = "csrrw zero, mshwmb, a2; csrrw zero, mshwm, a3; csw a0, 20(ca1); csw a0, 0(ca1)";
+    const subject = rig(source);
+    for (let run = 0; run < 3; run++) {
+      subject.run({ a1: BUFFER, a2: DATA + 16, a3: DATA + 128 });
+      assert.equal(subject.machine.readCsr(CsrNumber.mshwm), DATA + 16);
+    }
+  });
+
+  it("dirty both pages that a run of stores touches", () => {
+    const subject = rig("csw a0, -4(ca1); csw a0, 0(ca1)");
+    const { pages } = subject.machine;
+    subject.run({ a1: incrementAddress(data(DATA - 8, 16), 8) });
+    assert.deepEqual(
+      [DATA - 4, DATA].map((address) => pages.dirty[pages.pageOf(address)!]),
+      [1, 1],
+    );
+  });
+
+  it("fault on a return through a link that was reloaded without its tag", () => {
+    const subject = rig(`cjal cra, f; cjal cnull, end
+      f: csc cra, 0(ca1); csw ra, 0(ca1); clc cra, 0(ca1); cjalr cnull, 0(cra); end:`);
+    assert.equal(cause(subject.trap({ a1: BUFFER })), CheriCause.TagViolation);
+  });
+
+  it("return to wherever the link has been changed to point", () => {
+    const subject = rig(`cjal cra, g; addi a0, zero, 1; cjal cnull, end
+      g: cmove cs0, cra; cjal cra, f; addi a0, zero, 2; cjal cnull, end
+      f: cmove cra, cs0; cjalr cnull, 0(cra); end:`);
+    assert.equal(subject.run().get("a0").address, 1);
+  });
+
+  it("run a loop that has two ways in", () => {
+    const subject = rig(
+      "bne a1, zero, second; first: addi a0, a0, 1; second: addi a2, a2, -1; bne a2, zero, first",
+    );
+    const turns = (a1: number) => subject.run({ a0: 0, a1, a2: 5 }).get("a0").address;
+    assert.deepEqual([0, 1].map(turns), [5, 4]);
+  });
+
+  it("stop at the top of a narrower PCC than they first ran under", () => {
+    const subject = rig("addi a0, zero, 1; addi a0, a0, 1").run();
+    subject.trap({ pcc: code(CODE, 4) });
+    assert.equal(subject.get("a0").address, 1);
+  });
+});
