@@ -17,7 +17,7 @@ export function activateDecode(context: vscode.ExtensionContext): void {
       const text = typeof given === "string" ? given : await ask();
       if (!text?.trim()) return;
       const uri = vscode.Uri.from({ scheme: SCHEME, path: "Decoded.txt", query: text.trim() });
-      await vscode.window.showTextDocument(uri, { preview: true });
+      await vscode.window.showTextDocument(uri, { preview: false });
     },
   });
 }

@@ -6,7 +6,7 @@ export function revealSourcelessFaults(context: vscode.ExtensionContext, runs: R
   context.subscriptions.push(
     runs.stopped.event(async ({ fault }) => {
       if (!fault || fault.location.source?.path) return;
-      await vscode.commands.executeCommand("workbench.view.debug");
+      await vscode.commands.executeCommand("workbench.debug.action.focusCallStackView");
       await vscode.commands.executeCommand("workbench.panel.repl.view.focus");
     }),
   );

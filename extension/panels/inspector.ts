@@ -8,9 +8,9 @@ import type { Runs, Stop } from "../session/runs";
 import type { Inspection, InspectorAction } from "../webviews/inspector/messages";
 import { Panel } from "./panel";
 
-/** What the Variables and Watch views pass to a command of their menus; the editor passes a URI. */
+/** What the Variables view passes to a command of its menu; the editor passes a URI. */
 interface MenuArgument {
-  readonly variable?: { readonly name?: string; readonly evaluateName?: string };
+  readonly variable?: { readonly evaluateName?: string };
 }
 
 /** A name with its members: `packet->samples`. */
@@ -97,7 +97,7 @@ export class Inspector {
 
 async function expressionOf(from: unknown): Promise<string | undefined> {
   const { variable } = (from ?? {}) as MenuArgument;
-  if (variable) return variable.evaluateName ?? variable.name;
+  if (variable) return variable.evaluateName;
   const value = expressionAtCursor();
   if (from instanceof vscode.Uri && value) return value;
   return vscode.window.showInputBox({

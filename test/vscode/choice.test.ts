@@ -59,6 +59,12 @@ describe("an xmake project on a machine without xmake", () => {
     );
   });
 
+  it("starts from the editor's own command too, when a C file is open", async () => {
+    await scene.code.command("Debug: Start Debugging");
+    await scene.code.expect(".exception-widget", /PROT_CHERI_BOUNDS/);
+    await scene.code.stopDebugging();
+  });
+
   it("debugs an image from the Explorer, and explains a fault that has no source", async () => {
     const { code, project } = scene;
     project.copy(fixture("fault-seal"), "sealed.elf");

@@ -93,6 +93,12 @@ describe("an xmake project with a bug, and no launch.json", () => {
     await expectText(page.locator(".permissions"), /StoreLocal/);
   });
 
+  it("inspects a register by name", async () => {
+    await scene.code.command("CHERIoT: Inspect Capability");
+    await scene.code.answer("Inspect Capability", "$pcc");
+    await expectText((await inspector()).locator(".permissions"), /Execute/);
+  });
+
   it("lists compartments, threads, the heap and faults", async () => {
     const { code } = scene;
     await code.command("CHERIoT: Travel to the Fault");

@@ -18,6 +18,7 @@ function render(state: MapState): void {
   const select = (vertex: Vertex) => () => {
     selectedName = vertex === selected ? undefined : keyOf(vertex);
     render(state);
+    revealSelection();
   };
   const boxes = new Map(graph.map((vertex) => [vertex, boxOf(vertex, selected, select(vertex))]));
   const rows = layersOf(graph).map((layer) =>
@@ -56,6 +57,10 @@ function render(state: MapState): void {
     box.addEventListener("pointerenter", () => drawEdges(vertex));
     box.addEventListener("pointerleave", () => drawEdges());
   }
+}
+
+function revealSelection(): void {
+  document.querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "nearest" });
 }
 
 /** A device may have a compartment's name. */
@@ -132,5 +137,5 @@ onState((state: MapState) => {
     ({ name, kind }) => name === selectedName && kind === "library",
   );
   render(state);
-  document.querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "center" });
+  revealSelection();
 });
