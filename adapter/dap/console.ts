@@ -10,6 +10,9 @@ export interface ConsoleCommand {
   run(argument: string, frame: CodeFrame | undefined, task: RequestTask): string | Promise<string>;
 }
 
+/** `*p` and `&x` start an argument, but with a space after them these go on with an expression. */
+const OPERATOR = /^([=<>|^?/%.[+-]|!=|&&|[*&][\s=])/;
+
 const EXPRESSION_HELP = [
   "Anything else is a C expression: buffer[3], (int *)$ca0, frame.length, sizeof(header).",
   "Every capability has .tag .base .top .length .permissions and .otype.",
@@ -35,7 +38,7 @@ export class ConsoleCommands {
   find(line: string): { command: ConsoleCommand; argument: string } | undefined {
     const [, name = "", argument = ""] = /^([\w-]+)(?:\s+(.*))?$/s.exec(line.trim()) ?? [];
     const command = this.commands.get(name);
-    if (!command || /^[=<>|^?/%.[]|^!=/.test(argument)) return undefined;
+    if (!command || OPERATOR.test(argument)) return undefined;
     return argument && !command.parameters ? undefined : { command, argument };
   }
 

@@ -60,6 +60,12 @@ export class Context {
     return this.frames.get(id);
   }
 
+  /** A frame that no request has listed is the innermost of the thread that stopped. */
+  threadOf(frame: Frame): number {
+    const id = this.frameIds.get(frame);
+    return id === undefined ? this.debug.threadId : this.frames.get(id).threadId;
+  }
+
   /** The frame to evaluate in: with no id, the innermost. A label has no variables of its own. */
   codeFrame(id: number | undefined): CodeFrame | undefined {
     this.debug.control.requireStopped();

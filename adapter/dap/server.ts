@@ -28,7 +28,8 @@ const DRAIN_POLL_MS = 5;
 export function serve(input: Readable, output: Writable): Promise<void> {
   return new Promise((resolve) => {
     const server = new Server(output, resolve);
-    input.on("end", () => server.shutdown());
+    for (const event of ["end", "error"]) input.on(event, () => server.shutdown());
+    output.on("error", () => server.shutdown());
     server.start(input, output);
   });
 }
@@ -45,6 +46,8 @@ class Server extends DebugSession implements Wire {
     private readonly onClosed: () => void,
   ) {
     super();
+    // The base class ends the session, unexplained, at a message that is not JSON.
+    this.removeAllListeners("error").on("error", () => this.ignoreMessage());
   }
 
   send<E extends keyof Events>(event: E, body: Events[E]): void {
@@ -57,7 +60,7 @@ class Server extends DebugSession implements Wire {
     }
   }
 
-  /** The base class calls this too, when a stream closes or a message is not JSON. */
+  /** The base class calls this too, when the input closes. */
   override shutdown(): void {
     this.closed = true;
     this.abort(() => true);
@@ -66,6 +69,9 @@ class Server extends DebugSession implements Wire {
   }
 
   protected override dispatchRequest(request: Dap.Request): void {
+    if (!Number.isInteger(request.seq) || typeof request.command !== "string") {
+      return this.ignoreMessage();
+    }
     if (request.command === "cancel") return this.cancel(request);
     if (["disconnect", "terminate", "restart"].includes(request.command)) {
       this.abort(({ command }) => REPLAYS.includes(command));
@@ -74,6 +80,12 @@ class Server extends DebugSession implements Wire {
     const controller = new AbortController();
     this.pending.set(request, controller);
     void this.queue.run(() => this.answer(request, controller.signal));
+  }
+
+  /** What has no `seq` and `command` can have no response. */
+  private ignoreMessage(): void {
+    const output = 'A message was ignored: a request is a JSON object with "seq" and "command".\n';
+    this.send("output", { category: "important", output });
   }
 
   private cancel(request: Dap.Request): void {

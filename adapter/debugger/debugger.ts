@@ -144,7 +144,8 @@ export class Debugger implements Debuggee {
   prepareStep(threadId: number, request: StepRequest): () => void | Promise<void> {
     const { control } = this;
     const origin = this.origin(threadId);
-    const stepper = new Stepper(this.target, planStep(this, origin, request));
+    const isAtFault = control.past === "trap" && threadId === this.threadId;
+    const stepper = new Stepper(this.target, planStep(this, origin, { ...request, isAtFault }));
     if (request.kind === "out") this.readReturn = expectReturn(this, origin);
     const { immediate } = stepper;
     return () => (immediate ? control.arrive(immediate, control.past) : control.resume(stepper));

@@ -94,5 +94,6 @@ export function partMatches(written: string, name: string): boolean {
   const compact = (text: string) =>
     text.replace(/\(anonymous namespace\)::|__\d::|\s|(?<=\d)[UL]+/g, "");
   const stem = withoutArguments(name);
-  return written === stem || written === `${stem}<...>` || compact(written) === compact(name);
+  if (written === stem || written === `${stem}<...>`) return true;
+  return [name, abbreviate(name)].some((spelling) => compact(written) === compact(spelling));
 }

@@ -2,6 +2,7 @@ import { DebugClient } from "@vscode/debugadapter-testsupport";
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { text } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
 import { marker } from "../support/markers";
 import { CLI, fixture, ROOT } from "../support/paths";
@@ -141,6 +142,14 @@ describe("wrong requests", () => {
     await assert.rejects(ended.stepOver(), /has exited/);
   });
 
+  it("include any move after terminate, until a restart", async () => {
+    const session = await stoppedAt("stepping", "stepping/app.c", "print");
+    await session.request("terminate");
+    await assert.rejects(session.request("stepBack", { threadId: 1 }), /was terminated/);
+    await session.restart();
+    await session.expectExit();
+  });
+
   for (const [options, error] of [
     [{ stopOnEntyr: true }, /no launch key "stopOnEntyr"; did you mean "stopOnEntry"/],
     [{ stopAtEntry: true }, /did you mean "stopOnEntry"/],
@@ -166,6 +175,17 @@ describe("wrong requests", () => {
 });
 
 describe("the adapter's process", () => {
+  it("says that it ignores what is no request, and serves the next", async () => {
+    const child = spawn(process.execPath, [CLI, "dap"]);
+    for (const junk of ["{nope", "null", '{"type":"request"}']) {
+      child.stdin.write(`Content-Length: ${junk.length}\r\n\r\n${junk}`);
+    }
+    child.stdin.write(frame({ seq: 1, command: "disconnect" }));
+    const sent = await text(child.stdout);
+    assert.equal(sent.match(/message was ignored/g).length, 3);
+    assert.match(sent, /"command":"disconnect","success":true/);
+  });
+
   const endings = {
     "its input closes": (child) => child.stdin.end(),
     "its output closes": (child) => child.stdout.destroy(),

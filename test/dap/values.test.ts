@@ -304,7 +304,9 @@ describe("changing values over DAP", () => {
 
   it("sets a register as a capability or as an integer", async () => {
     assert.match(await set("$ct2", "numbers"), CAPABILITY);
-    assert.equal(await set("$t2", "7"), "7");
+    assert.match(await result(session, "$t2"), /^0x8000\w{4}$/);
+    await set("$t2", "7");
+    assert.equal(await result(session, "$t2"), "7");
     assert.equal(await result(session, "$ct2"), "0x7 (v:0 0x0-0x0 l:0x0 o:0x0 p: - ------ -- ---)");
   });
 

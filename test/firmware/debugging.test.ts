@@ -1,7 +1,7 @@
 // Breakpoints, steps and faults over DAP, on optimised code. Lines are those of the RTOS's source.
 import assert from "node:assert/strict";
 import { debugFirmware } from "../support/session";
-import { stepOf, valueOf, where } from "../support/stops";
+import { pcOf, stepOf, valueOf, where } from "../support/stops";
 
 async function stoppedAt(file, line) {
   const session = await debugFirmware("test-suite");
@@ -94,6 +94,77 @@ describe("debugging real firmware", () => {
     const options = [];
     while ((await session.run()).kind === "stopped") options.push(await valueOf(session, "option"));
     assert.deepEqual(options, ["0", "0", "1", "2", "3"]);
+  });
+
+  it("takes a function's name as a stack, a declaration or the source spells it", async () => {
+    const session = await debugFirmware("test-suite");
+    const files = {
+      compartment_switcher_entry: "entry.S",
+      token_obj_unseal: "token_unseal.S",
+      "test_large_token(size_t)": "allocator-test.cc",
+      "std::vector<void *>::push_back": "vector",
+      "compartment:alloc": "main.cc",
+    };
+    const { breakpoints } = await session.request("setFunctionBreakpoints", {
+      breakpoints: Object.keys(files).map((name) => ({ name })),
+    });
+    assert.deepEqual(
+      breakpoints.map(({ source }) => source?.name),
+      Object.values(files),
+    );
+    await assert.rejects(session.breakIn("test_futx"), /did you mean "test_futex"/);
+  });
+
+  it("sees the function around a lambda, and the values that the compiler has dropped", async () => {
+    const session = await debugFirmware("test-suite");
+    const { step } = await session.expectFault();
+    assert.equal((await session.evaluate("x")).type, "int[16]");
+    assert.equal(await valueOf(session, "$s0"), "0x80001190");
+    assert.equal(await valueOf(session, "option"), "<optimised out>");
+    assert.match(await session.console("last option"), /option was 0\n/);
+    assert.equal(await stepOf(session), step);
+    await session.expectFault();
+    await session.expectFault();
+    assert.match(await session.console("last option"), /option was 1\n/);
+  });
+
+  it("steps from a fault in the switcher to where the firmware handles it", async () => {
+    const session = await debugFirmware("test-suite");
+    while ((await session.expectFault()).location.compartment !== "switcher");
+    await session.stepOver();
+    assert.equal((await session.stack())[0].name, "test_compartment_call");
+    await session.reverseContinue();
+    await session.stepIn();
+    assert.equal((await session.stack())[0].name, "compartment_error_handler");
+  });
+
+  it("ignores the revoker's sweeps at a data breakpoint, but for one that clears a tag", async () => {
+    const session = await stoppedAt("allocator-test.cc", 91);
+    assert.match(await valueOf(session, "*(int *)allocation"), /in freed memory/);
+    const counter = await session.watch("gm->heapFreeSize");
+    assert.match((await session.reverseContinue()).description, /by MState::/);
+    await counter.remove();
+    await session.restart();
+    await session.breakAt("allocator-test.cc", 84, { hitCondition: "1" });
+    await session.expectStop("breakpoint");
+    await session.watch("allocations[0]");
+    assert.match((await session.expectStop()).description, /revoker\.cc.*v:1.* → .*v:0/);
+  });
+
+  it("marks a line as a guess where several ways lead to code that has none", async () => {
+    const session = await debugFirmware("test-suite");
+    await session.stopOn({});
+    await session.request("setInstructionBreakpoints", {
+      breakpoints: ["0x8000ea00", "0x80018704"].map((address) => ({
+        instructionReference: address,
+      })),
+    });
+    await session.expectStop();
+    const [top] = await session.stack();
+    assert.deepEqual([top.name, top.line], ["compartment_error_handler", 20]);
+    do await session.expectStop();
+    while ((await pcOf(session)) !== 0x80018704);
+    assert.equal((await session.stack())[0].name, "compartment_error_handler (near this line)");
   });
 
   it("stops in the loader, and never once its memory is heap", async () => {

@@ -185,15 +185,6 @@ describe("expressions", () => {
     ]);
   });
 
-  it("take extra names from the caller", () => {
-    const condition = new Expression('$compartment == "app" && $thread == total');
-    const holds = ($compartment) =>
-      condition.isTrue(stopped.debuggee, stopped.frames[0], {
-        names: { $compartment, $thread: 1 },
-      });
-    assert.deepEqual([holds("app"), holds("apple")], [true, false]);
-  });
-
   it("are refused with the cause", () => {
     const refusals = {
       totl: /no "totl" in scope in inspect; did you mean "total"\?/,

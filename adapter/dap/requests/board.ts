@@ -15,7 +15,9 @@ export function boardRequests(context: Context): Handlers {
 
   const give = (input: () => void) => {
     const { state } = context.debug.control;
-    if (state === "exited") throw new UserError("The firmware has exited; restart it first.");
+    if (state === "exited" || state === "abandoned") {
+      throw new UserError("The firmware has exited; restart it first.");
+    }
     input();
     // Registers of devices have changed, and a sleeping core may have woken.
     if (state === "stopped") context.changed();

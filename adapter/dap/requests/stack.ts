@@ -3,6 +3,9 @@ import { UserError } from "../../../support/errors";
 import { hex } from "../../../support/format";
 import type { CodeFrame, Frame } from "../../debugger/stack/frame";
 import { systemThreadId, threadTitles } from "../../debugger/stack/threads";
+import { formatValue } from "../../debugger/values/format";
+import { FrameValues } from "../../debugger/values/frame-values";
+import { typeName } from "../../symbols/types";
 import type { Context } from "../context";
 import type { Handlers } from "../handlers";
 
@@ -38,14 +41,36 @@ function stackFrame(
   }
   return {
     id,
-    name: titleOf(frame, format),
+    name: titleOf(context, frame, format),
     ...context.position(frame.position),
     instructionPointerReference: hex(frame.activation.pc, 8),
     moduleId: frame.module,
   };
 }
 
-function titleOf({ name, module, position }: CodeFrame, format: Dap.StackFrameFormat): string {
-  const prefix = format.module && module ? `${module}!` : "";
-  return prefix + name + (format.line && position ? `, line ${position.line}` : "");
+function titleOf(context: Context, frame: CodeFrame, format: Dap.StackFrameFormat): string {
+  const { name, module, position } = frame;
+  return [
+    format.module && module ? `${module}!` : "",
+    name,
+    format.parameters ? `(${parametersOf(context, frame, format).join(", ")})` : "",
+    format.line && position ? `, line ${position.line}` : "",
+    frame.isLineApproximate ? " (near this line)" : "",
+  ].join("");
+}
+
+/** A format that asks for parameters, and says no more, gets all that there is of them. */
+function parametersOf(context: Context, frame: CodeFrame, format: Dap.StackFrameFormat): string[] {
+  const { parameterTypes, parameterNames, parameterValues, hex = context.format.hex } = format;
+  const unsaid = !(parameterTypes || parameterNames || parameterValues);
+  const shows = (part: boolean | undefined) => part ?? unsaid;
+  return new FrameValues(context.debug, frame).locals
+    .filter(({ variable }) => variable.isParameter)
+    .map(({ variable, value }) => {
+      const type = shows(parameterTypes) && typeName(value.type);
+      const declaration = [type, shows(parameterNames) && variable.name].filter(Boolean).join(" ");
+      const text =
+        shows(parameterValues) && formatValue(context.debug, value, { ...context.format, hex });
+      return [declaration, text].filter(Boolean).join(" = ");
+    });
 }

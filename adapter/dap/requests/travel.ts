@@ -1,10 +1,16 @@
 import { UserError } from "../../../support/errors";
+import { Expression } from "../../debugger/expressions/expression";
+import { describePlace } from "../../debugger/place";
+import type { CodeFrame } from "../../debugger/stack/frame";
 import { type Journey, oneStepBack, toLastStop, toStep, travel } from "../../debugger/travel";
+import { lastKnown } from "../../debugger/values/last-known";
+import { ifAvailable } from "../../debugger/values/parts";
 import type { Context } from "../context";
 import type { Handlers, RequestTask } from "../handlers";
 import { checkedThread } from "./execution";
 
-export function travelRequests({ debug, commands, wire }: Context): Handlers {
+export function travelRequests(context: Context): Handlers {
+  const { debug, commands, wire } = context;
   const go = (task: RequestTask, plan: () => Journey) => {
     debug.control.requireStopped();
     if (debug.control.state === "loaded") throw new UserError("The firmware has not run yet.");
@@ -31,6 +37,13 @@ export function travelRequests({ debug, commands, wire }: Context): Handlers {
     },
   });
 
+  commands.add({
+    name: "last",
+    parameters: "EXPR",
+    summary: "The value that a variable had before it was optimised out.",
+    run: (argument, frame, task) => describeLast(context, argument, frame, task),
+  });
+
   return {
     stepBack: ({ threadId, granularity }, task) =>
       go(task, () =>
@@ -39,4 +52,23 @@ export function travelRequests({ debug, commands, wire }: Context): Handlers {
     reverseContinue: (_, task) => go(task, () => toLastStop(debug)),
     "cheriot/travel": ({ step }, task) => jump(step, task),
   };
+}
+
+async function describeLast(
+  context: Context,
+  text: string,
+  frame: CodeFrame | undefined,
+  task: RequestTask,
+): Promise<string> {
+  if (!text || !frame) throw new UserError("Choose a frame, and name a variable: last count.");
+  const { debug, format } = context;
+  const expression = new Expression(text);
+  // A mistake in the expression is an error, and not a reason to search.
+  ifAvailable(() => expression.evaluate(debug, frame));
+  const question = { expression, threadId: context.threadOf(frame), frame, format };
+  const found = await lastKnown(debug.recorded, question, task);
+  if (!found) return `The compiler has recorded no value of ${text} so far in this call.`;
+  if (found.step === debug.target.step) return `${text} is ${found.text}`;
+  const where = `At step ${found.step}, in ${describePlace(debug, found.pc)}`;
+  return `${where}, ${text} was ${found.text}\nThe compiler has not recorded it since, so it may have changed.`;
 }

@@ -4,7 +4,7 @@ import { assign } from "../../debugger/expressions/assignment";
 import { complete } from "../../debugger/expressions/completions";
 import { Expression } from "../../debugger/expressions/expression";
 import { FrameValues } from "../../debugger/values/frame-values";
-import { globalNodes, localNodes, registerNodes } from "../../debugger/values/scopes";
+import { globalNodes, localNodes, nearValue, registerNodes } from "../../debugger/values/scopes";
 import type { Node, ValueNode } from "../../debugger/values/tree";
 import type { Context } from "../context";
 import type { Handlers } from "../handlers";
@@ -38,9 +38,14 @@ export function valueRequests(
     variables: (args) => ({ variables: tree.variables(args) }),
 
     evaluate: async (args, task) => {
-      const call = args.context === "repl" ? context.commands.find(args.expression) : undefined;
+      const call = isConsole(args) ? context.commands.find(args.expression) : undefined;
       if (!call) return evaluate(context, tree, args);
       const frame = call.command.name === "help" ? undefined : context.codeFrame(args.frameId);
+      // A command that lacks its argument gives way to a variable of the same name.
+      const { name, parameters } = call.command;
+      if (parameters && !call.argument && nearValue(valuesOf(args.frameId), name)) {
+        return evaluate(context, tree, args);
+      }
       return { result: await call.command.run(call.argument, frame, task), variablesReference: 0 };
     },
 
@@ -67,6 +72,11 @@ export function valueRequests(
       context.changed();
     },
   };
+}
+
+/** Editors always give a context; a script that gives none is taken to be typing. */
+function isConsole({ context = "repl" }: Dap.EvaluateArguments): boolean {
+  return context === "repl";
 }
 
 function scopesOf(
@@ -98,7 +108,7 @@ function evaluate(
 ): Dap.EvaluateResponse["body"] {
   const values = new FrameValues(context.debug, context.codeFrame(args.frameId));
   const expression = new Expression(args.expression);
-  const onWrite = args.context === "repl" ? () => context.changed() : undefined;
+  const onWrite = isConsole(args) ? () => context.changed() : undefined;
   const value = expression.evaluate(context.debug, values.frame, { onWrite });
   value.requireMemory();
   const node = { name: expression.text, value, expression: expression.text };

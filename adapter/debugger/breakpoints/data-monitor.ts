@@ -4,6 +4,7 @@ import { sourcePc } from "../code/outlined";
 import type { Debuggee } from "../debuggee";
 import type { Halt, Monitor, Purpose } from "../execution/monitor";
 import { describePlace } from "../place";
+import { isRevoker } from "../provenance/trail/link";
 import { framesOf } from "../stack/frames";
 import { currentThreadId } from "../stack/threads";
 import { isAlive, showData, type WatchedData } from "./data";
@@ -12,6 +13,13 @@ import type { Trigger } from "./trigger";
 export interface DataBinding extends WatchedData, Watchpoint {
   readonly id: number;
   readonly trigger: Trigger;
+}
+
+/** The stop is not shown inside an inlined call that only begins after the access at `pc`. */
+function sharedDepth({ symbols, target }: Debuggee, pc: number): number | undefined {
+  const before = symbols.inlineChain(pc);
+  const depth = symbols.inlineChain(target.pc).findLastIndex((scope, at) => scope === before[at]);
+  return depth >= 0 ? depth : undefined;
 }
 
 /** Stops once an access has happened, so that a condition sees the new value. */
@@ -36,10 +44,14 @@ export class DataMonitor implements Monitor {
     );
     if (touched.length === 0) return undefined;
     const pc = sourcePc(debuggee);
+    const isSweep = isRevoker(debuggee.rtos?.moduleAt(pc));
+    const hadTag = debuggee.target.readCapability(address)?.tag;
     const threadId = currentThreadId(debuggee);
     const [frame] = framesOf(debuggee);
     const before = touched.map((binding) => showData(debuggee, binding, frame));
     return (): Halt | undefined => {
+      // The revoker loads and stores back all of memory, which matters only where it takes a tag.
+      if (isSweep && hadTag === debuggee.target.readCapability(address)?.tag) return undefined;
       const hits = touched.filter(({ trigger }) => trigger.fires(purpose));
       const [first] = hits;
       if (!first) return undefined;
@@ -51,6 +63,7 @@ export class DataMonitor implements Monitor {
         reason: "data breakpoint",
         description: `${first.name} is ${verb} by ${describePlace(debuggee, pc)}${values}`,
         threadId,
+        inlineDepth: purpose === "run" ? sharedDepth(debuggee, pc) : undefined,
         breakpointIds: hits.map(({ id }) => id),
       };
     };

@@ -3,25 +3,52 @@ import { Register } from "../../../emulator/capability";
 import { UserError } from "../../../support/errors";
 import { list } from "../../../support/format";
 import type { Module } from "../../rtos/rtos";
+import { demangle, demangleSignature } from "../../symbols/demangle/demangle";
+import type { ElfSymbol } from "../../symbols/elf/symbol-table";
 import type { FunctionScope, Symbols } from "../../symbols/symbols";
 import { Flow } from "../code/flow";
 import type { Debuggee } from "../debuggee";
+import { suggestion } from "../expressions/names";
 import { firstReached, nestingOf, type Spot, spotInFunction } from "./spot";
 
 const COMPARTMENT = /^compartment[: ]\s*(?!:)(.*)$/;
+const SIGNATURE = /^(.*?\S)(?<!\boperator|::)\s*(\((?!.*\)::).*\))(?:\s*const)?$/;
+
+const compact = (text: string) => text.replaceAll(" ", "");
+const isCode = ({ section }: ElfSymbol) => section?.executable ?? false;
+const sourceNameOf = ({ name }: ElfSymbol) => demangle(name);
 
 /** `name` is a function, an assembly label, or `compartment:NAME`. */
 export function spotsOfName(debuggee: Debuggee, name: string): Spot[] {
   const { symbols, rtos } = debuggee;
   const compartment = COMPARTMENT.exec(name)?.[1];
   if (compartment !== undefined) return entriesOf(debuggee, moduleNamed(debuggee, compartment));
-  const scopes = symbols.functionsNamed(name.replace(/(?<!operator)\(\)$/, ""));
+  const scopes = scopesNamed(symbols, name);
   if (scopes.length > 0) return scopes.flatMap((scope) => spotsOfScope(symbols, scope));
-  const labels = symbols.table.named(name).filter(({ section }) => section?.executable);
+  const labels = labelsNamed(symbols, name);
   if (labels.length > 0) return labels.map(({ address }) => spotInFunction(symbols, address));
   const module = rtos?.modules.find((candidate) => candidate.name === name);
   if (module) return entriesOf(debuggee, module);
-  throw new UserError(`The image has no code for a function named ${name}.`);
+  const hint = suggestion(name, symbols.table.all.filter(isCode).map(sourceNameOf));
+  throw new UserError(`The image has no code for a function named ${name}${hint}`);
+}
+
+/** Parameter types, as in `send(int)`, choose between overloads if they are spelt as one's are. */
+function scopesNamed(symbols: Symbols, written: string): FunctionScope[] {
+  const [, name = written, parameters] = SIGNATURE.exec(written) ?? [];
+  const scopes = symbols.functionsNamed(name);
+  if (parameters === undefined) return scopes;
+  const chosen = scopes.filter(({ linkageName = "" }) =>
+    compact(demangleSignature(linkageName)).endsWith(compact(parameters)),
+  );
+  return chosen.length > 0 ? chosen : scopes;
+}
+
+/** Assembly that is called from C++ has a mangled label, and a stack shows it demangled. */
+function labelsNamed({ table }: Symbols, name: string): ElfSymbol[] {
+  const isNamed = (symbol: ElfSymbol) =>
+    symbol.name === name || (symbol.name.includes(name) && sourceNameOf(symbol) === name);
+  return table.all.filter((symbol) => isCode(symbol) && isNamed(symbol));
 }
 
 /** Where `stopOnEntry` stops: in each thread's entry function, or in `main` if there is no RTOS. */
@@ -38,9 +65,13 @@ function spotsOfScope(symbols: Symbols, scope: FunctionScope): Spot[] {
   return firstReached(Flow.of(symbols, body), starts).map((address) => ({ address, inlineDepth }));
 }
 
-function moduleNamed({ rtos }: Debuggee, name: string): Module {
+/** The source can know a part of the RTOS by another name, which its exports carry: `alloc`. */
+function moduleNamed({ rtos, symbols }: Debuggee, name: string): Module {
   if (!rtos) throw new UserError("This image has no compartments.");
-  const module = rtos.modules.find((candidate) => candidate.name === name);
+  const entry = symbols.table.all.find((symbol) => symbol.name.startsWith(`__export_${name}__Z`));
+  const module =
+    rtos.modules.find((candidate) => candidate.name === name) ??
+    (entry && rtos.image.exportAt(entry.address)?.module);
   if (module) return module;
   const known = rtos.modules.filter(({ exports }) => exports.length > 0).map(({ name }) => name);
   throw new UserError(`There is no compartment named ${name}; the image has ${list(known)}.`);

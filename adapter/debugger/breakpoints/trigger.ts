@@ -4,7 +4,6 @@ import type { Purpose } from "../execution/monitor";
 import { Expression } from "../expressions/expression";
 import type { CodeFrame } from "../stack/frame";
 import { framesOf } from "../stack/frames";
-import { currentThreadId } from "../stack/threads";
 import type { Format } from "../values/format";
 import { HitCount } from "./hit-count";
 import type { Wish } from "./store";
@@ -50,11 +49,8 @@ export class Trigger {
 
   /** A condition that cannot be evaluated holds, since to run on could miss the moment. */
   private holds(condition: Expression, frame: CodeFrame | undefined, purpose: Purpose): boolean {
-    const { debuggee } = this;
-    const $compartment = debuggee.rtos?.currentCompartment?.name ?? "";
-    const names = { $compartment, $thread: currentThreadId(debuggee) };
     try {
-      return condition.isTrue(debuggee, frame, { names });
+      return condition.isTrue(this.debuggee, frame);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       const text = `The condition "${condition.text}" cannot be evaluated here. ${error.message}`;

@@ -100,6 +100,18 @@ export class Flow {
     return [...seen].slice(1).reverse();
   }
 
+  /** On each way to an address, the last thing that `see` makes something of; nearest first. */
+  lastBefore<T>(address: number, see: (address: number) => T | undefined): T[] {
+    const found: T[] = [];
+    const seen = new Set([address]);
+    for (const at of seen) {
+      const result = see(at);
+      if (result !== undefined) found.push(result);
+      else for (const earlier of this.predecessors.get(at)?.toReversed() ?? []) seen.add(earlier);
+    }
+    return found;
+  }
+
   /** The compiler's mark, or as near to it as every call comes exactly once. */
   private prologueEnd(marked: number): number {
     let address = this.body.entry;

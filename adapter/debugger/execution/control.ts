@@ -26,7 +26,7 @@ export interface ControlHooks {
 
 /** Whether the firmware runs, and the only way to set it going or bring it to rest. */
 export class Control {
-  state: "loaded" | "running" | "stopped" | "exited" = "loaded";
+  state: "loaded" | "running" | "stopped" | "exited" | "abandoned" = "loaded";
   /** Why it is stopped. */
   halt: Halt | undefined;
   /** Those that watch every run, in the order in which their halts win. */
@@ -61,6 +61,7 @@ export class Control {
 
   requireStopped(): void {
     if (this.state === "running") throw new NotStoppedError();
+    if (this.state === "abandoned") throw new UserError("The run was terminated; restart it.");
   }
 
   /** Runs until a monitor halts. `goal` is one for this run alone, such as a step. */
@@ -87,7 +88,7 @@ export class Control {
   /** Runs no further, and tells nobody. */
   abandon(): void {
     this.runner.stop();
-    this.state = "exited";
+    this.state = "abandoned";
   }
 
   private async stop(halt: Halt): Promise<void> {

@@ -40,7 +40,11 @@ function candidates(values: FrameValues, before: string, word: string): Completi
   if (word.startsWith("$")) {
     return all(
       "variable",
-      REGISTER_NAMES.filter((name) => registerValue(values, name)).map((name) => `$${name}`),
+      [
+        ...REGISTER_NAMES.filter((name) => registerValue(values, name)),
+        "compartment",
+        "thread",
+      ].map((name) => `$${name}`),
     );
   }
   const scope = /([\w:]*)::$/.exec(before)?.[1];

@@ -1,15 +1,9 @@
 import { UserError } from "../../../support/errors";
 import { type Type, concrete, sizeOf, typeName } from "../../symbols/types";
 import { addressOf } from "../values/authority";
-import { INT, LONG_LONG, SIZE } from "../values/builtin-types";
+import { SIZE } from "../values/builtin-types";
 import type { FrameValues } from "../values/frame-values";
-import {
-  booleanValue,
-  capabilityValue,
-  floatValue,
-  integerValue,
-  stringValue,
-} from "../values/make";
+import { booleanValue, floatValue, integerValue, stringValue } from "../values/make";
 import { Unavailable } from "../values/parts";
 import type { Value } from "../values/value";
 import { callMethod, dereference, element, member, repeat } from "./access";
@@ -19,11 +13,8 @@ import { callIntrinsic } from "./intrinsics";
 import { resolveType, valueNamed } from "./names";
 import { applyBinary, applySign, textOf } from "./operators";
 import type { Syntax, UnaryOperator } from "./syntax";
-import type { Capability } from "../../../emulator/capability";
 
 export interface EvaluationOptions {
-  /** More names, as they are written: `{ $compartment: "uart" }`. They hide all others. */
-  readonly names?: Readonly<Record<string, string | number | boolean | Capability | undefined>>;
   /** Assignments are refused unless this is given. It is called after each one. */
   readonly onWrite?: () => void;
 }
@@ -47,7 +38,7 @@ export class Evaluator {
       case "string":
         return stringValue(target, syntax.bytes);
       case "name":
-        return this.supplied(syntax.name) ?? valueNamed(values, syntax.name, syntax.file);
+        return valueNamed(values, syntax.name, syntax.file);
       case "unary":
         return this.unary(syntax.operator, syntax.operand);
       case "binary":
@@ -84,17 +75,6 @@ export class Evaluator {
     return value;
   }
 
-  private supplied(name: string): Value | undefined {
-    const { target } = this.values.debuggee;
-    const { names = {} } = this.options;
-    const value = Object.hasOwn(names, name) ? names[name] : undefined;
-    if (typeof value === "string") return stringValue(target, value);
-    if (typeof value === "boolean") return booleanValue(target, value);
-    if (typeof value === "number")
-      return integerValue(target, value === (value | 0) ? INT : LONG_LONG, value);
-    return value && capabilityValue(target, value);
-  }
-
   private objectOf({ object, isArrow }: Of<"member">): Value {
     return isArrow ? dereference(this.evaluate(object)) : this.evaluate(object);
   }
@@ -129,7 +109,7 @@ export class Evaluator {
     const [taken, skipped] = this.test(test) ? [then, otherwise] : [otherwise, then];
     const value = this.evaluate(taken);
     try {
-      const other = new Evaluator(this.values, { names: this.options.names }).evaluate(skipped);
+      const other = new Evaluator(this.values, {}).evaluate(skipped);
       return needsCommonType(value, other)
         ? convert(this.values, value, commonType(value, other))
         : value;

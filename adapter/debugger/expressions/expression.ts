@@ -41,13 +41,9 @@ export class Expression {
   }
 
   /** As a condition. */
-  isTrue(
-    debuggee: Debuggee,
-    frame: CodeFrame | undefined,
-    options: EvaluationOptions = {},
-  ): boolean {
+  isTrue(debuggee: Debuggee, frame: CodeFrame | undefined): boolean {
     const values = new FrameValues(debuggee, frame);
-    return new Evaluator(values, options).test(this.syntaxIn(values));
+    return new Evaluator(values, {}).test(this.syntaxIn(values));
   }
 
   /** As one line of text, for a logpoint. */

@@ -6,9 +6,10 @@ import { list } from "../../../support/format";
 import type { Variable } from "../../symbols/symbols";
 import { POINTER_SIZE, type Type, VOID } from "../../symbols/types";
 import { baseName } from "../sources/path-parts";
-import { BITS, BYTE, STANDARD_TYPEDEFS, VOID_POINTER, arrayOf } from "../values/builtin-types";
+import { currentThreadId } from "../stack/threads";
+import { BITS, BYTE, INT, STANDARD_TYPEDEFS, VOID_POINTER, arrayOf } from "../values/builtin-types";
 import type { FrameValues } from "../values/frame-values";
-import { booleanValue, integerValue, memoryValue } from "../values/make";
+import { booleanValue, integerValue, memoryValue, stringValue } from "../values/make";
 import { registerValue } from "../values/registers";
 import { nearValue } from "../values/scopes";
 import type { Value } from "../values/value";
@@ -49,6 +50,8 @@ export function valueNamed(values: FrameValues, name: string, file?: string): Va
   if (value) return value;
   if (name.startsWith("$"))
     throw new UserError(`There is no register ${name}; try $ca0, $a0, $pcc or $mcause.`);
+  if (file === undefined && values.debuggee.symbols.functionsNamed(name).length > 0)
+    throw new UserError(`Every call of "${name}" is inlined, so it has no address.`);
   const where = file ?? values.frame?.name;
   const hint = suggestion(
     name,
@@ -88,7 +91,9 @@ function typeNamed({ debuggee, pc, scope }: FrameValues, name: string): Type | u
 }
 
 function constant(values: FrameValues, name: string): Value | undefined {
-  const { target } = values.debuggee;
+  const { target, rtos } = values.debuggee;
+  if (name === "$compartment") return stringValue(target, rtos?.currentCompartment?.name ?? "");
+  if (name === "$thread") return integerValue(target, INT, currentThreadId(values.debuggee));
   if (name === "true" || name === "false") return booleanValue(target, name === "true");
   if (name === "NULL" || name === "nullptr") return integerValue(target, VOID_POINTER, 0);
   if (name.startsWith("$")) return registerValue(values, name.slice(1));

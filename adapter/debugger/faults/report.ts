@@ -55,8 +55,9 @@ export function stackLines(frames: readonly Frame[], pathOf: (file: string) => s
     if (frame.kind === "label") return `-- ${frame.name} --`;
     const { name, position, module, inlineDepth, activation } = frame;
     const where = position ? `${pathOf(position.file)}:${position.line}` : hex(activation.pc, 8);
+    const near = frame.isLineApproximate ? "near " : "";
     const notes = [...(module ? [module] : []), ...(inlineDepth > 0 ? ["inlined"] : [])];
-    return `at ${name === where ? name : `${name} (${where})`}${notes.length > 0 ? ` [${notes.join(", ")}]` : ""}`;
+    return `at ${name === where ? name : `${name} (${near}${where})`}${notes.length > 0 ? ` [${notes.join(", ")}]` : ""}`;
   });
   const hidden = frames.length - lines.length;
   return hidden > 0 ? [...lines, `... and at least ${plural(hidden, "more frame")}`] : lines;

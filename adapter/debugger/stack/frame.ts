@@ -34,6 +34,8 @@ export interface CodeFrame {
   readonly inlineDepth: number;
   readonly name: string;
   readonly position: SourcePosition | undefined;
+  /** Set where the code belongs to no one line, and `position` is only a neighbour's. */
+  readonly isLineApproximate?: boolean;
   /** The compartment or library that holds the code. */
   readonly module: string | undefined;
 }

@@ -1,7 +1,7 @@
 import { hex } from "../../../support/format";
-import type { FunctionScope, Symbols } from "../../symbols/symbols";
 import type { Debuggee } from "../debuggee";
-import type { Activation, CodeFrame, Frame, SourcePosition } from "./frame";
+import type { Activation, CodeFrame, Frame } from "./frame";
+import { standInFor } from "./no-line";
 import { Rules } from "./rules";
 import { type Boundary, unwind } from "./unwind";
 
@@ -9,9 +9,6 @@ export interface FrameOptions {
   /** Hides the inlined calls of the innermost activation that are deeper than this. */
   readonly inlineDepth?: number;
 }
-
-/** How far from code with no line its neighbours are searched for one. */
-const NEARBY_BYTES = 256;
 
 /** A thread's frames, innermost first and lazily; by default, those of the thread that runs. */
 export function* framesOf(
@@ -50,7 +47,7 @@ function framesOfActivation(debuggee: Debuggee, activation: Activation): CodeFra
       ...common,
       inlineDepth,
       name: chain[inlineDepth]?.name ?? symbolName(debuggee, pc) ?? unnamed,
-      position: position?.line ? position : nearbyPosition(symbols, pc, chain[inlineDepth]),
+      ...(position?.line ? { position } : standInFor(symbols, pc, chain[inlineDepth])),
     }))
     .reverse();
 }
@@ -59,23 +56,6 @@ function framesOfActivation(debuggee: Debuggee, activation: Activation): CodeFra
 function symbolName(debuggee: Debuggee, pc: number): string | undefined {
   const switcher = Rules.of(debuggee).switcherAt(pc);
   return debuggee.symbols.nameAt(switcher?.phaseAt(pc) ? switcher.entryOf(pc) : pc)?.name;
-}
-
-/** Code that the optimiser shares between lines has line 0. It shows the nearest line of its own. */
-function nearbyPosition(
-  symbols: Symbols,
-  pc: number,
-  scope: FunctionScope | undefined,
-): SourcePosition | undefined {
-  if (!scope) return undefined;
-  const rows = symbols.rowsIn({ start: pc - NEARBY_BYTES, end: pc + NEARBY_BYTES });
-  const earlier = rows.filter(({ start }) => start <= pc).reverse();
-  for (const { start } of [...earlier, ...rows.slice(earlier.length)]) {
-    if (!scope.contains(start)) continue;
-    const position = symbols.positionsAt(start)[symbols.inlineChain(start).indexOf(scope)];
-    if (position?.line) return position;
-  }
-  return undefined;
 }
 
 function labelOf(boundary: Boundary): string {

@@ -19,7 +19,7 @@ interface Sighting extends Omit<Halt, "inlineDepth">, Standing {
 }
 
 /** The moments, newest first, at which a thread ran in `ranges` and `see` made something of it. */
-async function* sightings<H extends Halt>(
+export async function* sightings<H extends Halt>(
   debuggee: Recorded,
   threadId: number,
   ranges: readonly AddressRange[],

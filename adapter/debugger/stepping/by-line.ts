@@ -125,7 +125,8 @@ export class LineStep {
   private inlinedEntry(): Halt | undefined {
     const { symbols } = this.debuggee;
     const [top] = this.origin.levels;
-    if (!top || currentThreadId(this.debuggee) !== this.origin.threadId) return undefined;
+    if (!top?.chain.length || currentThreadId(this.debuggee) !== this.origin.threadId)
+      return undefined;
     const depth = top.chain.length;
     const isBelow = symbols.inlineChain(this.pc)[depth - 1] === top.chain.at(-1);
     return isBelow && symbols.positionsAt(this.pc)[depth]?.line ? this.halt(depth) : undefined;

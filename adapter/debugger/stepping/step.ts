@@ -11,10 +11,12 @@ export interface StepRequest {
   readonly kind: "over" | "into" | "out";
   readonly byInstruction: boolean;
   readonly target?: StepTarget;
+  /** Whether the next instruction is known to fault. */
+  readonly isAtFault?: boolean;
 }
 
 export function planStep(debuggee: Debuggee, origin: Origin, request: StepRequest): Plan {
-  const { kind, byInstruction, target } = request;
+  const { kind, byInstruction, target, isAtFault } = request;
   const [top, caller] = origin.levels;
   if (!top) throw new UserError(`Thread ${origin.threadId} has no stack, so it cannot step.`);
   const step = new LineStep(debuggee, origin);
@@ -24,6 +26,9 @@ export function planStep(debuggee: Debuggee, origin: Origin, request: StepReques
   }
   if (target) return step.intoTarget(target);
   if (byInstruction) return stepInstruction(debuggee, origin.threadId, kind === "over");
+  // The switcher faults on behalf of its caller, who wants to see what comes of it.
+  const isInSwitcher = debuggee.rtos?.moduleAt(top.activation.pc)?.role === "switcher";
+  if (isAtFault && isInSwitcher && caller) return kind === "over" ? step.out() : step.into();
   if (top.chain.length === 0) return stepAssembly(debuggee, origin.threadId, kind === "over");
   return kind === "over" ? step.over() : step.into();
 }

@@ -67,6 +67,27 @@ export class FrameValues {
     return list;
   }
 
+  /** For a lambda that is inlined into the function whose text holds it, that function's frame. */
+  get enclosing(): FrameValues | undefined {
+    const { frame, scope } = this;
+    const defined = scope?.path.at(-2) === "(lambda)" ? scope.declaration : undefined;
+    if (!frame || !defined) return undefined;
+    let inlineDepth = frame.inlineDepth;
+    for (let call = scope; call?.parent; call = call.parent) {
+      inlineDepth--;
+      const [start, end] = [call.parent.declaration, call.callSite];
+      if (
+        start?.file === defined.file &&
+        start.line <= defined.line &&
+        end &&
+        end.line >= defined.line
+      ) {
+        return new FrameValues(this.debuggee, { ...frame, inlineDepth });
+      }
+    }
+    return undefined;
+  }
+
   /** The innermost local of this name. */
   local(name: string): Value | undefined {
     return this.locals.findLast(({ variable }) => variable.name === name)?.value;

@@ -4,13 +4,14 @@ import {
   Register,
   SPECIAL_REGISTER_NAMES,
   areIdentical,
+  isInteger,
 } from "../../../emulator/capability";
 import { type CsrName, CsrNumber } from "../../../emulator/isa/csr";
 import type { Type } from "../../symbols/types";
 import { ADDRESS, BITS, INT, VOID_POINTER } from "./builtin-types";
 import { type FrameValues, NOT_SAVED } from "./frame-values";
 import { integerValue } from "./make";
-import { type Source, missing, whole } from "./parts";
+import { type Source, capabilityOfPart, missing, whole } from "./parts";
 import { Value } from "./value";
 
 /** The registers that each frame has its own values of. */
@@ -41,11 +42,12 @@ export function registerValue(values: FrameValues, written: string): Value | und
   const capability = numberOf(name, CAPABILITY_REGISTER_NAMES, "c");
   if (capability >= 0) return from(values.registerSource(capability, VOID_POINTER.size));
   const integer = numberOf(name, INTEGER_REGISTER_NAMES, "x");
-  if (integer >= 0)
-    return from(
-      values.registerSource(integer, INT.size),
-      ADDRESS_REGISTERS.includes(integer) ? ADDRESS : INT,
-    );
+  if (integer >= 0) {
+    const source = values.registerSource(integer, INT.size);
+    const holdsPointer =
+      source.kind === "capability" && !isInteger(capabilityOfPart(target, whole(source)));
+    return from(source, holdsPointer || ADDRESS_REGISTERS.includes(integer) ? ADDRESS : INT);
+  }
   if (name === "pcc") return from(programCounter(values));
   if (name === "pc") return integerValue(target, ADDRESS, values.frame?.activation.pc ?? target.pc);
   const special = SPECIAL_REGISTERS.find((each) => each === name);

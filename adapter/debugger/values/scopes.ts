@@ -83,14 +83,16 @@ export function globalNodes(values: FrameValues): ValueNode[] {
     });
 }
 
-/** A local, a capture or a member of `*this`. */
-export function nearValue(values: FrameValues, name: string): Value | undefined {
+/** A local, a capture, a member of `*this`, or a local of the function around a lambda. */
+export function nearValue(values: FrameValues | undefined, name: string): Value | undefined {
+  if (!values) return undefined;
   if (name === "this") return thisPointer(values);
   return (
     values.local(name) ??
     implicitObjects(values)
       .map((object) => memberOf(object, name))
-      .find(Boolean)
+      .find(Boolean) ??
+    nearValue(values.enclosing, name)
   );
 }
 

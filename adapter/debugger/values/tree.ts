@@ -52,6 +52,7 @@ const MAX_WRAPPERS = 16;
 const MAX_ELEMENTS = 2 ** 31 - 1;
 
 const OUT_OF_BOUNDS = "out of bounds";
+const FREED = "in freed memory";
 
 /** Undefined for a leaf. */
 export function childrenOf(debuggee: Debuggee, node: Node): Children | undefined {
@@ -67,7 +68,8 @@ export function checkBounds(value: Value): Value {
   } = value;
   const isOutside =
     through && address !== undefined && !inBounds(through, address, value.size ?? 0);
-  return isOutside ? value.withNote(OUT_OF_BOUNDS) : value;
+  if (isOutside) return value.withNote(OUT_OF_BOUNDS);
+  return through && value.target.isRevoked(through.base) ? value.withNote(FREED) : value;
 }
 
 /** An expression to which a postfix operator can be added. */
@@ -193,7 +195,7 @@ function targetsOf(node: ValueNode, { target }: PointerType, showsBytes: boolean
     const expression = operand && `*${isTyped ? "" : "(uint8_t *)"}${operand}@${count}`;
     nodes.push({
       name: isTyped ? "[array]" : "[bytes]",
-      value: first.as(arrayOf(element, count)),
+      value: checkBounds(first.as(arrayOf(element, count))),
       expression,
       isVirtual: true,
     });
