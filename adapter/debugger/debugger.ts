@@ -23,7 +23,7 @@ import { type SourceOptions, SourcePaths } from "./sources/source-paths";
 import type { CodeFrame, Frame } from "./stack/frame";
 import { framesOf } from "./stack/frames";
 import { currentThreadId } from "./stack/threads";
-import type { Recorded } from "./stepping/backwards";
+import { lastLinedPc, type Recorded } from "./stepping/backwards";
 import { Origin } from "./stepping/origin";
 import { Stepper } from "./stepping/plan";
 import { planStep, type StepRequest } from "./stepping/step";
@@ -70,6 +70,8 @@ export class Debugger implements Debuggee {
   /** What the function that was just stepped out of returned. */
   returned: ValueNode | undefined;
   private readReturn: (() => ValueNode | undefined) | undefined;
+  /** At a fault in code with no line: the last instruction that had one. */
+  private cameFrom: number | undefined;
   private readonly stacks = new Map<number, Frame[]>();
 
   constructor(
@@ -115,7 +117,8 @@ export class Debugger implements Debuggee {
 
   /** Innermost first. The frames are the same objects until the machine changes. */
   frames(threadId: number): Frame[] {
-    const options = { inlineDepth: this.inlineDepthOf(threadId) };
+    const cameFrom = threadId === this.threadId ? this.cameFrom : undefined;
+    const options = { inlineDepth: this.inlineDepthOf(threadId), cameFrom };
     return remember(this.stacks, threadId, () => [...framesOf(this, threadId, options)]);
   }
 
@@ -156,7 +159,7 @@ export class Debugger implements Debuggee {
   }
 
   private move(): void {
-    this.fault = this.returned = undefined;
+    this.fault = this.returned = this.cameFrom = undefined;
     this.forget();
     this.events.emit("moving");
   }
@@ -181,6 +184,11 @@ export class Debugger implements Debuggee {
     }
     this.fault = diagnose(this, exception.trap);
     if (!this.history) return;
+    const top = this.topFrame();
+    if (top?.isLineApproximate) {
+      this.cameFrom = await lastLinedPc(this.recorded, this.threadId, top);
+      this.forget();
+    }
     this.fault = { ...this.fault, cause: await explainCause(this.recorded, exception.trap) };
   }
 }

@@ -1,7 +1,7 @@
 // Breakpoints, steps and faults over DAP, on optimised code. Lines are those of the RTOS's source.
 import assert from "node:assert/strict";
 import { debugFirmware } from "../support/session";
-import { pcOf, stepOf, valueOf, where } from "../support/stops";
+import { stepOf, valueOf, where } from "../support/stops";
 
 async function stoppedAt(file, line) {
   const session = await debugFirmware("test-suite");
@@ -151,21 +151,21 @@ describe("debugging real firmware", () => {
     assert.match((await session.expectStop()).description, /revoker\.cc.*v:1.* → .*v:0/);
   });
 
-  it("marks a line as a guess where several ways lead to code that has none", async () => {
-    const session = await debugFirmware("test-suite");
-    await session.stopOn({});
-    await session.request("setInstructionBreakpoints", {
-      breakpoints: ["0x8000ea00", "0x80018704"].map((address) => ({
-        instructionReference: address,
-      })),
+  for (const line of [15, 19]) {
+    it(`names the failed assertion of line ${line}, though its trap is shared and has no line`, async () => {
+      const session = await stoppedAt("stdio-test.cc", line);
+      await session.console("buffer[0] = 'x'");
+      await session.stopOn({ trap: true });
+      const { location } = await session.expectFault("ASSERTION_FAILED");
+      const [top] = await session.stack();
+      assert.deepEqual([top.name, top.line, location.line], ["test_stdio", line, line]);
+      await session.stepBack({ granularity: "instruction" });
+      assert.equal(
+        (await session.stack()).find(({ name }) => /^test_stdio/.test(name)).name,
+        "test_stdio (near this line)",
+      );
     });
-    await session.expectStop();
-    const [top] = await session.stack();
-    assert.deepEqual([top.name, top.line], ["compartment_error_handler", 20]);
-    do await session.expectStop();
-    while ((await pcOf(session)) !== 0x80018704);
-    assert.equal((await session.stack())[0].name, "compartment_error_handler (near this line)");
-  });
+  }
 
   it("stops in the loader, and never once its memory is heap", async () => {
     const session = await debugFirmware("hello_world");

@@ -3,7 +3,7 @@ import type { Fault } from "../../debugger/faults/fault";
 import { faultParagraphs, faultReport } from "../../debugger/faults/report";
 import type { Context } from "../context";
 import type { Handlers } from "../handlers";
-import type { FaultInfo } from "../protocol";
+import type { CodeLocation, FaultInfo } from "../protocol";
 import { stackText } from "../stops";
 
 export function faultRequests(context: Context): Handlers {
@@ -44,7 +44,7 @@ function infoOf(context: Context, fault: Fault): FaultInfo {
   const { source, line } = context.position(cause?.position);
   return {
     ...{ id, summary, diagnosis, outcome, step, threadId, access },
-    location: context.locate(fault.pc),
+    location: locationOf(context, fault),
     register: culprit?.register,
     variable: culprit?.variable,
     capability: culprit && context.describe(culprit.capability),
@@ -57,4 +57,12 @@ function infoOf(context: Context, fault: Fault): FaultInfo {
       ...(source && { source, line }),
     },
   };
+}
+
+/** The stack knows a line even for code that has none of its own. */
+function locationOf(context: Context, { pc }: Fault): CodeLocation {
+  const location = context.locate(pc);
+  if (location.source) return location;
+  const { source, line } = context.position(context.debug.topFrame()?.position);
+  return { ...location, ...(source && { source, line }) };
 }

@@ -8,6 +8,8 @@ import { type Boundary, unwind } from "./unwind";
 export interface FrameOptions {
   /** Hides the inlined calls of the innermost activation that are deeper than this. */
   readonly inlineDepth?: number;
+  /** The last instruction with a line that the innermost activation ran, if that is known. */
+  readonly cameFrom?: number;
 }
 
 /** A thread's frames, innermost first and lazily; by default, those of the thread that runs. */
@@ -17,12 +19,13 @@ export function* framesOf(
   options: FrameOptions = {},
 ): Generator<Frame> {
   let deepest = options.inlineDepth ?? Infinity;
+  let { cameFrom } = options;
   let previous: string | undefined;
   for (const entry of unwind(debuggee, threadId)) {
     if (entry.kind === "activation") {
-      const frames = framesOfActivation(debuggee, entry.activation);
+      const frames = framesOfActivation(debuggee, entry.activation, cameFrom);
       yield* frames.filter(({ inlineDepth }) => inlineDepth <= deepest);
-      deepest = Infinity;
+      [deepest, cameFrom] = [Infinity, undefined];
     } else if (entry.kind !== "lost" || previous !== "lost") {
       yield { kind: "label", name: labelOf(entry) };
     }
@@ -31,7 +34,11 @@ export function* framesOf(
 }
 
 /** The calls inlined at an activation's address, innermost first, and then its own function. */
-function framesOfActivation(debuggee: Debuggee, activation: Activation): CodeFrame[] {
+function framesOfActivation(
+  debuggee: Debuggee,
+  activation: Activation,
+  cameFrom?: number,
+): CodeFrame[] {
   const { symbols, rtos } = debuggee;
   const pc = activation.lookupPc;
   const module = rtos?.moduleAt(pc);
@@ -47,7 +54,7 @@ function framesOfActivation(debuggee: Debuggee, activation: Activation): CodeFra
       ...common,
       inlineDepth,
       name: chain[inlineDepth]?.name ?? symbolName(debuggee, pc) ?? unnamed,
-      ...(position?.line ? { position } : standInFor(symbols, pc, chain[inlineDepth])),
+      ...(position?.line ? { position } : standInFor(symbols, pc, chain[inlineDepth], cameFrom)),
     }))
     .reverse();
 }

@@ -7,11 +7,15 @@ import type { CodeFrame, SourcePosition } from "./frame";
 /** How far from code with no line its neighbours are searched for one. */
 const NEARBY_BYTES = 256;
 
-/** The line that ran last, if every way here agrees on it; else the nearest, marked as a guess. */
+/**
+ * The line that ran last, if `cameFrom` tells it or every way here agrees on it; else the nearest,
+ * marked as a guess.
+ */
 export function standInFor(
   symbols: Symbols,
   pc: number,
   scope: FunctionScope | undefined,
+  cameFrom?: number,
 ): Pick<CodeFrame, "position" | "isLineApproximate"> {
   if (!scope) return { position: undefined };
   const { body, inlineDepth } = nestingOf(scope);
@@ -21,6 +25,8 @@ export function standInFor(
       : undefined;
     return position?.line ? position : undefined;
   };
+  const known = cameFrom === undefined ? undefined : lineAt(cameFrom);
+  if (known) return { position: known };
   const [last, ...others] = Flow.of(symbols, body).lastBefore(pc, lineAt);
   const isSame = ({ file, line }: SourcePosition) => file === last?.file && line === last.line;
   if (last && others.every(isSame)) return { position: last };

@@ -7,7 +7,9 @@ import { Flow } from "../code/flow";
 import type { Debuggee } from "../debuggee";
 import type { Halt } from "../execution/monitor";
 import { type Moment, momentsBefore } from "../execution/search";
+import type { CodeFrame } from "../stack/frame";
 import { currentThreadId } from "../stack/threads";
+import { activationsOf } from "../stack/unwind";
 import { isSameLine, type Level, type Origin, type Standing } from "./origin";
 import { trapVector } from "./plan";
 
@@ -91,4 +93,30 @@ export async function previousInstruction(
     if (!isResumption || !(await seekLastTrap())) return { step, halt };
   }
   return undefined;
+}
+
+/**
+ * The last instruction with a line that a frame ran. The optimiser merges a function's failed
+ * assertions into one trap with no line, so only the run can tell which it was.
+ */
+export async function lastLinedPc(
+  debuggee: Recorded,
+  threadId: number,
+  { activation, inlineDepth }: CodeFrame,
+): Promise<number | undefined> {
+  const { target, history, symbols } = debuggee;
+  const { step } = target;
+  const ranges = symbols.inlineChain(activation.lookupPc)[inlineDepth]?.ranges ?? [];
+  const see = () => {
+    const { pc } = target;
+    if (!symbols.positionsAt(pc)[inlineDepth]?.line) return undefined;
+    const [now] = activationsOf(debuggee, threadId);
+    return now?.cfa === activation.cfa ? { reason: "step" as const, pc } : undefined;
+  };
+  try {
+    for await (const { halt } of sightings(debuggee, threadId, ranges, see, {})) return halt.pc;
+    return undefined;
+  } finally {
+    history.seek(step);
+  }
 }
