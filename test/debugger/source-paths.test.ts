@@ -89,6 +89,20 @@ describe("source paths", () => {
     assert.equal(sources.local("/opt/lib/b.c"), second);
   });
 
+  it("prefers the user's file to a worse match in the workspace", () => {
+    file("project/main.c");
+    const sources = paths(["/w/app/main.c"]);
+    const own = file("elsewhere/app/main.c");
+    assert.deepEqual(sources.built(own), ["/w/app/main.c"]);
+    assert.equal(sources.local("/w/app/main.c"), own);
+  });
+
+  it("says where a missing file ought to be", () => {
+    const sources = paths([], { sourceMap: { "/w": "C:\\My Work" } });
+    assert.equal(sources.expected("/w/app/main.c"), "C:\\My Work\\app\\main.c");
+    assert.equal(sources.expected("/other/main.c"), "/other/main.c");
+  });
+
   it("says why a file is not the image's", () => {
     file("project/a/main.c");
     const sources = paths(["/w/a/main.c", "/w/b/util.c", "/w/c/util.c"]);

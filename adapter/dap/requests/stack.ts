@@ -42,10 +42,18 @@ function stackFrame(
   return {
     id,
     name: titleOf(context, frame, format),
-    ...context.position(frame.position),
+    ...positionOf(context, frame),
     instructionPointerReference: hex(frame.activation.pc, 8),
     moduleId: frame.module,
   };
+}
+
+/** A file that was not found keeps the path at which it ought to be, for clients that print it. */
+function positionOf(context: Context, { position }: CodeFrame) {
+  const shown = context.position(position);
+  if (!position || shown.source?.path !== undefined) return shown;
+  const path = context.client.pathOut(context.debug.sources.expected(position.file));
+  return { ...shown, source: { ...shown.source, path } };
 }
 
 function titleOf(context: Context, frame: CodeFrame, format: Dap.StackFrameFormat): string {

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { append, remember } from "../../../support/collections";
-import { baseName, partsBelow, partsOf, sharedTail } from "./path-parts";
+import { baseName, isCaseless, partsBelow, partsOf, sharedTail } from "./path-parts";
 import { findFiles, modifiedAt, realPath } from "./workspace";
 
 export interface SourceOptions {
@@ -44,6 +44,11 @@ export class SourcePaths {
     return remember(this.resolved, buildFile, () => this.resolve(buildFile));
   }
 
+  /** Where a file ought to be, whether or not it is: where `sourceMap` or the compiler says. */
+  expected(buildFile: string): string {
+    return this.mapped(buildFile, Object.entries(this.options.sourceMap ?? {}))[0] ?? buildFile;
+  }
+
   /** The image's names for a file that the user names; or, as a sentence, why there are none. */
   built(file: string): string[] | string {
     const namesakes = this.namesakes(file);
@@ -59,7 +64,10 @@ export class SourcePaths {
     const other = this.local(first);
     const isTail = sharedTail(first, file) === partsOf(file).length;
     if (isTail || !real) return best;
-    if (other)
+    // The search only guessed, and the user's own file may be a better match than it could see.
+    const isBetter = (rival: string) =>
+      rival !== this.expected(first) && sharedTail(first, file) > sharedTail(first, rival);
+    if (other && !isBetter(other))
       return `The image was built from ${other}, not this copy; sourceMap can change that.`;
     this.learn(first, path.resolve(this.cwd, file));
     return this.adopt(best, file);
@@ -109,7 +117,8 @@ export class SourcePaths {
       .toSorted(([a], [b]) => b.length - a.length)
       .flatMap(([from, to]) => {
         const rest = partsBelow(from, build);
-        return rest ? [path.resolve(this.cwd, to, ...rest)] : [];
+        if (!rest) return [];
+        return isCaseless(to) ? path.win32.join(to, ...rest) : path.resolve(this.cwd, to, ...rest);
       });
   }
 
