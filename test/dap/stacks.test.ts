@@ -21,6 +21,17 @@ async function runTo(session: Session, file: string, name: string) {
   await session.expectStop("breakpoint");
 }
 
+describe("a frame's name", () => {
+  it("has its parameters on request", async () => {
+    const session = await debugFixture("stepping");
+    await runTo(session, "stepping/service.c", "double");
+    const nameWith = async (format) =>
+      (await session.request("stackTrace", { threadId: 1, format })).stackFrames[0].name;
+    assert.match(await nameWith({ parameters: true }), /^\w+\(int \w+ = \d+\)$/);
+    assert.match(await nameWith({ parameters: true, parameterTypes: true }), /^\w+\(int\)$/);
+  });
+});
+
 for (const [layout, suffix] of [
   ["today's", ""],
   ["2024's", "-2024"],

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { marker } from "../support/markers";
 import { debugFixture } from "../support/session";
 import { assertAt, breakAtMarker, stepOf, stoppedAt, valueOf, where } from "../support/stops";
 
@@ -25,6 +26,15 @@ describe("going back", () => {
     const session = await stoppedAt("stepping", "stepping/service.c", "double");
     await session.stepBack();
     await assertAt(session, APP, "compartment-call");
+  });
+
+  it("passes over a line that has looped for long, as one line", async () => {
+    const session = await debugFixture("hostile-flood");
+    await session.resume();
+    await session.waitForOutput("x".repeat(50_000));
+    await session.pause();
+    await session.stepBack();
+    assert.equal((await session.stack())[0].line, marker("hostile-flood.c", "flood").line - 1);
   });
 
   it("goes no further than a thread's first line", async () => {

@@ -33,10 +33,11 @@ export class Control {
   readonly monitors: Monitor[] = [];
   private readonly watch: Watch;
   private readonly runner: Runner;
+  private stoppedPc: number | undefined;
   private goal: Monitor | undefined;
 
   constructor(
-    target: Target,
+    private readonly target: Target,
     queue: Queue,
     private readonly hooks: ControlHooks,
   ) {
@@ -67,6 +68,8 @@ export class Control {
   /** Runs until a monitor halts. `goal` is one for this run alone, such as a step. */
   resume(goal?: Monitor): void {
     this.requireStopped();
+    // The user may have moved the program counter, to an instruction that has passed no check.
+    if (this.target.pc !== this.stoppedPc) this.watch.past = undefined;
     this.goal = goal;
     this.state = "running";
     this.halt = undefined;
@@ -95,6 +98,7 @@ export class Control {
     this.runner.stop();
     this.state = "stopped";
     this.halt = halt;
+    this.stoppedPc = this.target.pc;
     await this.hooks.halted(halt);
   }
 

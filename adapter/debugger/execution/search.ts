@@ -39,27 +39,48 @@ export async function* momentsBefore(
   }
 }
 
+/** The first moment from the present to step `end` at which `monitors` halt. */
+export async function firstMoment(
+  target: Target,
+  end: number,
+  monitors: readonly Monitor[],
+  task: Task,
+): Promise<Moment | undefined> {
+  for await (const moment of momentsUpTo(target, end, monitors, task)) return moment;
+  return undefined;
+}
+
 /** Replays up to `end`. If the moments are too many to keep, it gives the newest. */
 async function replay(target: Target, end: number, monitors: readonly Monitor[], task: Task) {
-  const watch = new Watch(target, "search");
   const moments: Moment[] = [];
   let complete = true;
+  for await (const moment of momentsUpTo(target, end, monitors, task)) {
+    if (moments.push(moment) <= 2 * MOMENTS_KEPT) continue;
+    const oldestKept = moments.at(-MOMENTS_KEPT)?.step ?? 0;
+    moments.splice(
+      0,
+      moments.findIndex(({ step }) => step === oldestKept),
+    );
+    complete = false;
+  }
+  return { moments, complete };
+}
+
+async function* momentsUpTo(
+  target: Target,
+  end: number,
+  monitors: readonly Monitor[],
+  task: Task,
+): AsyncGenerator<Moment> {
+  const watch = new Watch(target, "search");
   let breath = performance.now() + BREATH_MS;
   while (target.step < end) {
     const progress = watch.advance(monitors, end);
-    if (progress.kind === "exit" || progress.kind === "idle") break;
-    if (progress.kind === "halt" && moments.push(progress) > 2 * MOMENTS_KEPT) {
-      const oldestKept = moments.at(-MOMENTS_KEPT)?.step ?? 0;
-      moments.splice(
-        0,
-        moments.findIndex(({ step }) => step === oldestKept),
-      );
-      complete = false;
-    }
+    if (progress.kind === "exit" || progress.kind === "idle") return;
+    if (progress.kind === "halt") yield progress;
     if (performance.now() > breath) {
       await breathe(task);
       breath = performance.now() + BREATH_MS;
     }
   }
-  return { moments, complete };
 }

@@ -9,14 +9,16 @@ export type Progress =
 
 const RUNNING: Progress = { kind: "running" };
 
-/** Few enough steps to take a few milliseconds, even when interpreted or observed. */
-const BURST = 200_000;
-const OBSERVED_BURST = 10_000;
+/** Code differs in speed a thousandfold, so bursts of steps grow and shrink to take about this long. */
+const BURST_MS = 3;
+const SHORTEST_BURST = 2_000;
+const LONGEST_BURST = 200_000;
 
 /** Runs a target under a set of monitors, and asks them about each stop. */
 export class Watch {
   /** The checks that the next instruction has been through already. */
   past: StopKind | undefined;
+  private burst = SHORTEST_BURST;
   private parts: StopConditions[] = [];
   private merged: StopConditions = {};
 
@@ -29,9 +31,12 @@ export class Watch {
   advance(monitors: readonly Monitor[], end = Infinity): Progress {
     const { target } = this;
     const conditions = this.conditionsOf(monitors);
-    const burst = conditions.observer ? OBSERVED_BURST : BURST;
+    const burst = conditions.observer ? SHORTEST_BURST : this.burst;
+    const began = performance.now();
     const stop = target.run(Math.min(burst, end - target.step), conditions, this.past);
     this.past = undefined;
+    if (performance.now() - began > BURST_MS) this.burst = Math.max(SHORTEST_BURST, burst >> 2);
+    else if (stop.kind === "limit") this.burst = Math.min(LONGEST_BURST, 2 * burst);
     const { step } = target;
     const halt = this.consult(monitors, stop);
     if (halt) return { kind: "halt", halt, step };

@@ -5,19 +5,37 @@ import type { AddressRange } from "../../../support/range";
 import type { Task } from "../../../support/task";
 import { Flow } from "../code/flow";
 import type { Debuggee } from "../debuggee";
-import type { Halt } from "../execution/monitor";
-import { type Moment, momentsBefore } from "../execution/search";
+import type { Halt, Monitor } from "../execution/monitor";
+import { firstMoment, type Moment, momentsBefore } from "../execution/search";
 import type { CodeFrame } from "../stack/frame";
 import { currentThreadId } from "../stack/threads";
 import { activationsOf } from "../stack/unwind";
-import { isSameLine, type Level, type Origin, type Standing } from "./origin";
+import { isSameLine, type Level, type Origin, type Standing, type Statement } from "./origin";
 import { trapVector } from "./plan";
+import { at, without } from "./ranges";
 
 export type Recorded = Debuggee & { readonly history: History };
 
 interface Sighting extends Omit<Halt, "inlineDepth">, Standing {
   readonly level: Level;
   readonly isInPrologue: boolean;
+}
+
+function monitorOf(
+  debuggee: Debuggee,
+  threadId: number,
+  ranges: readonly AddressRange[],
+  see: () => Halt | undefined,
+): Monitor {
+  return {
+    conditions: { breakpoints: ranges },
+    onBreakpoint: () => (currentThreadId(debuggee) === threadId ? see() : undefined),
+  };
+}
+
+async function first<T>(items: AsyncIterable<T>): Promise<T | undefined> {
+  for await (const item of items) return item;
+  return undefined;
 }
 
 /** The moments, newest first, at which a thread ran in `ranges` and `see` made something of it. */
@@ -28,43 +46,76 @@ export async function* sightings<H extends Halt>(
   see: () => H | undefined,
   task: Task,
 ): AsyncGenerator<Moment & { halt: H }> {
-  const monitor = {
-    conditions: { breakpoints: ranges },
-    onBreakpoint: () => (currentThreadId(debuggee) === threadId ? see() : undefined),
-  };
+  const monitor = monitorOf(debuggee, threadId, ranges, see);
   for await (const moment of momentsBefore(debuggee, debuggee.target.step, [monitor], task)) {
     yield moment as Moment & { halt: H };
   }
 }
 
-/** The start of the line that ran before this one, in the same call or in its caller. */
+/**
+ * The start of the line that ran before this one, in the same call or in its caller. A line can
+ * loop for millions of steps, so each search leaves out the line whose edge it seeks.
+ */
 export async function previousLine(
   debuggee: Recorded,
   origin: Origin,
   task: Task,
 ): Promise<Moment | undefined> {
+  const last = await lastOtherLine(debuggee, origin, task);
+  if (!last) return undefined;
+  const { history } = debuggee;
   const { threadId } = origin;
-  const see = (): Sighting | undefined => {
-    const level = origin.running;
-    const [body] = level?.chain ?? [];
-    if (!level || !body) return undefined;
-    const isInPrologue = Flow.of(debuggee.symbols, body).isInPrologue(debuggee.target.pc);
-    return { reason: "step", threadId, level, isInPrologue, ...origin.standing(level) };
+  const seeOther = () => {
+    const seen = sight(debuggee, origin);
+    return seen && (seen.isInPrologue || !isSameStatement(last.halt, seen)) ? seen : undefined;
   };
-  const ranges = origin.watchedRanges(0, new Set());
-  let found: (Moment & { halt: Sighting }) | undefined;
-  for await (const moment of sightings(debuggee, threadId, ranges, see, task)) {
-    const { level, position, inlineDepth, isInPrologue } = moment.halt;
-    if (isInPrologue && (found || level === origin.levels.at(-1))) break;
-    if (isInPrologue || !position) continue;
-    if (found && !isSameStatement(found.halt, moment.halt)) break;
-    const isOwnScope = level.index === 0 && inlineDepth === level.chain.length - 1;
-    if (!isOwnScope || !isSameLine(position, origin.position)) found = moment;
-  }
-  return found;
+  history.seek(last.step);
+  const ranges = rangesAround(origin, last.halt);
+  const before = await first(sightings(debuggee, threadId, ranges, seeOther, task));
+  if (!before) return last;
+  history.seek(before.step + 1);
+  const monitor = monitorOf(debuggee, threadId, last.halt.level.ranges, () => {
+    const seen = sight(debuggee, origin);
+    return seen?.isInPrologue ? undefined : seen;
+  });
+  return (await firstMoment(debuggee.target, last.step, [monitor], task)) ?? last;
 }
 
-function isSameStatement(later: Sighting, earlier: Sighting): boolean {
+/** The newest moment on another line, unless the thread has run none. */
+async function lastOtherLine(debuggee: Recorded, origin: Origin, task: Task) {
+  const { levels, position, threadId } = origin;
+  const [level] = levels;
+  if (!level) return undefined;
+  const own = { level, position, inlineDepth: level.chain.length - 1 };
+  const see = () => sight(debuggee, origin);
+  for await (const moment of sightings(debuggee, threadId, rangesAround(origin, own), see, task)) {
+    const { halt } = moment;
+    if (halt.isInPrologue && halt.level === levels.at(-1)) break;
+    if (!halt.isInPrologue && !isSameStatement(own, halt)) return moment;
+  }
+  return undefined;
+}
+
+/** What is running, if it is one of the origin's levels, on a line or in its prologue. */
+function sight({ symbols, target }: Debuggee, origin: Origin): Sighting | undefined {
+  const level = origin.running;
+  const [body] = level?.chain ?? [];
+  if (!level || !body) return undefined;
+  const isInPrologue = Flow.of(symbols, body).isInPrologue(target.pc);
+  const standing = origin.standing(level);
+  if (!isInPrologue && !standing.position) return undefined;
+  return { reason: "step", threadId: origin.threadId, level, isInPrologue, ...standing };
+}
+
+/** The levels' code without a statement's own, unless recursion lets another level run that too. */
+function rangesAround(origin: Origin, statement: Statement): AddressRange[] {
+  const all = origin.watchedRanges(0, new Set());
+  const [body] = statement.level.chain;
+  if (!body || origin.levels.filter(({ chain }) => chain[0] === body).length > 1) return all;
+  return [...without(all, origin.rangesOf(statement)), at(body.entry)];
+}
+
+function isSameStatement(later: Statement, earlier: Statement): boolean {
   const isSameScope = later.level === earlier.level && later.inlineDepth === earlier.inlineDepth;
   return isSameScope && isSameLine(later.position, earlier.position);
 }
@@ -114,8 +165,7 @@ export async function lastLinedPc(
     return now?.cfa === activation.cfa ? { reason: "step" as const, pc } : undefined;
   };
   try {
-    for await (const { halt } of sightings(debuggee, threadId, ranges, see, {})) return halt.pc;
-    return undefined;
+    return (await first(sightings(debuggee, threadId, ranges, see, {})))?.halt.pc;
   } finally {
     history.seek(step);
   }

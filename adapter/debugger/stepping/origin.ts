@@ -25,6 +25,11 @@ export interface Standing {
   readonly isStatement: boolean;
 }
 
+/** A line as one level runs it. */
+export interface Statement extends Pick<Standing, "inlineDepth" | "position"> {
+  readonly level: Level;
+}
+
 export function isSameLine(a: SourcePosition | undefined, b: SourcePosition | undefined): boolean {
   return a?.line === b?.line && a?.file === b?.file;
 }
@@ -93,17 +98,25 @@ export class Origin {
 
   /** The instructions of the line that the user stood on, with or without its inlined calls. */
   lineRanges(inlined: boolean): AddressRange[] {
-    const [top] = this.levels;
-    const { symbols } = this.debuggee;
-    if (!top) return [];
-    const depth = top.chain.length - 1;
-    return (top.chain.at(-1)?.ranges ?? [])
-      .flatMap((range) => symbols.rowsIn(range))
+    const {
+      levels: [level],
+      position,
+    } = this;
+    if (!level) return [];
+    const inlineDepth = level.chain.length - 1;
+    return this.rangesOf({ level, inlineDepth, position }).filter(
+      ({ start }) => inlined || this.debuggee.symbols.inlineChain(start).length === inlineDepth + 1,
+    );
+  }
+
+  /** The instructions of a statement, with the calls that are inlined into it. */
+  rangesOf({ level, inlineDepth, position }: Statement): AddressRange[] {
+    return (level.chain[inlineDepth]?.ranges ?? [])
+      .flatMap((range) => this.debuggee.symbols.rowsIn(range))
       .filter(({ start, end }) => {
         if (end === start) return false;
-        const { position, inlineDepth } = this.standing(top, start);
-        const isOwn = inlined || symbols.inlineChain(start).length === depth + 1;
-        return isOwn && inlineDepth === depth && isSameLine(position, this.position);
+        const there = this.standing(level, start);
+        return there.inlineDepth === inlineDepth && isSameLine(there.position, position);
       });
   }
 }
