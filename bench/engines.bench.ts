@@ -64,7 +64,7 @@ function measureStopConditions(image: string, report: Report) {
     }));
   const cases = Object.entries({
     none: {},
-    "100 breakpoints": { breakpoints: unused(100, elf.entry), traps: false },
+    "100 breakpoints": { breakpoints: unused(100, elf.entry) },
     "4 data breakpoints on writes": {
       watchpoints: unused(4, 0x82000000).map((range) => ({ ...range, on: "write" as const })),
     },

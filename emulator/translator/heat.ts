@@ -1,15 +1,18 @@
 import { Slots, slotOf } from "../core/layout";
 
+/** More than a count can hold. */
+const NEVER = 1 << 17;
+
 /**
  * How many jumps to an address make it hot, for each stretch of interpreted jumps in turn. The
  * translator is slow to start, so a short run does best without it; the longer the interpreter has
  * worked, the longer the run is likely to last.
  */
-export const THRESHOLDS = [60000, 4000, 4000, 4000, 2000, 1000];
+export const THRESHOLDS = [NEVER, NEVER, 4000, 4000, 1000, 500];
 const STRETCH_BITS = 17;
 
 /** Code that has run this fraction as often as hot code must is translated along with it. */
-const WARM_FRACTION = 1 / 32;
+const WARM_FRACTION = 1 / 16;
 /** A new region is interpreted this fraction longer, so that others can be compiled with it. */
 const DELAY_FRACTION = 1 / 8;
 

@@ -170,10 +170,13 @@ describe("the debugger's view of the machine", () => {
 });
 
 describe("the choice of engine", () => {
-  it("translates a hot loop by default, with a breakpoint elsewhere", () => {
+  it("translates a loop once the run is long, with a breakpoint elsewhere", () => {
     const { machine } = new Rig({}).load(COUNT).set(COUNTER);
-    machine.run(1_000_000, { breakpoints: [span(CODE + 16, 4)] });
-    assert.ok(machine.translatedSteps > 500_000);
+    const conditions = { breakpoints: [span(CODE + 16, 4)] };
+    machine.run(500_000, conditions);
+    assert.equal(machine.translatedSteps, 0);
+    machine.run(9_500_000, conditions);
+    assert.ok(machine.translatedSteps > 8_000_000);
   });
 
   it("interprets where there is no WebAssembly", () => {
