@@ -27,7 +27,7 @@ describe("a frame's name", () => {
     await runTo(session, "stepping/service.c", "double");
     const nameWith = async (format) =>
       (await session.request("stackTrace", { threadId: 1, format })).stackFrames[0].name;
-    assert.match(await nameWith({ parameters: true }), /^\w+\(int \w+ = \d+\)$/);
+    assert.match(await nameWith({ parameters: true }), /^\w+\(int value = -?\d+\)$/);
     assert.match(await nameWith({ parameters: true, parameterTypes: true }), /^\w+\(int\)$/);
   });
 });
