@@ -24,6 +24,7 @@ describeWith("test-suite", "cheriot-rtos")("the RTOS's own checkout, with test-s
     const page = await scene.code.webview(".timeline");
     await expectText(page.locator(".diagram"), /x.*64 bytes.*4-byte write/);
     await expectText(page.locator(".fields"), /0x80001190–0x800011d0/);
+    await expectText(page.locator(".timeline .cause"), /crash_recovery_inner\.cc:57/);
     await scene.code.screenshot("test-suite");
   });
 

@@ -20,16 +20,12 @@ export function timeline(inspection: Inspection, folding: Folding): Child[] {
   if ("error" in provenance) return [html("p.muted", {}, provenance.error)];
   const isCause = ({ step }: ProvenanceEvent) => step === fault?.cause?.step;
   const isMinor = (event: ProvenanceEvent) => event.routine && !isCause(event);
-  const items = provenance.events.flatMap((event, index) =>
-    isMinor(event) && !folding.isUnfolded
-      ? []
-      : item(
-          event,
-          `${index}`,
-          isCause(event) ? "cause" : event.routine ? "routine" : "",
-          inspection,
-        ),
-  );
+  const items = provenance.events.flatMap((event, index) => {
+    // The fault may know a better line for its cause, such as a stack object's declaration.
+    if (isCause(event)) return item({ ...event, ...fault?.cause }, `${index}`, "cause", inspection);
+    if (event.routine && !folding.isUnfolded) return [];
+    return item(event, `${index}`, event.routine ? "routine" : "", inspection);
+  });
   if (fault) {
     const moment = { ...fault.location, step: fault.step, description: fault.summary };
     items.push(item(moment, "fault", "fault", inspection));
