@@ -24,14 +24,17 @@ const STEPS_BETWEEN_CHECKS = 4096;
 /** The last defence against input on which the parser or an analysis takes more than linear time. */
 class Watchdog {
   private deadline = Infinity;
+  private earliest = Infinity;
   private steps = 0;
 
   start(): void {
     this.deadline = processorMilliseconds() + Limits.fileMilliseconds;
+    this.earliest = Date.now() + Limits.fileMilliseconds;
   }
 
   get hasExpired(): boolean {
-    return processorMilliseconds() > this.deadline;
+    // Asking for processor time is a system call, and the parser asks often.
+    return Date.now() > this.earliest && processorMilliseconds() > this.deadline;
   }
 
   step(): void {

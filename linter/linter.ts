@@ -50,7 +50,7 @@ export class Linter {
     try {
       const source = this.sources.withText(file, text);
       const { parsed, scope } = this.translate(source, languageOf(source), settings);
-      return check(source, parsed, new Unit(parsed.root, scope), settings);
+      return check(source, parsed, new Unit(parsed.wholeTree(), scope), settings);
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       throw new UserError("its code nests too deeply to follow; exclude the file.");

@@ -69,13 +69,22 @@ export function dereference(span: Span, pointer: Expression): Expression {
   return adopt({ kind: "dereference", span, type, pointer, operands: [pointer] });
 }
 
+/** What a record's method returns, if it has one of this name. */
+export function methodResult(type: Type, method: string): Type | undefined {
+  const meaning = type.kind === "record" ? type.layout.scope.member(method) : undefined;
+  return meaning?.kind === "function" ? meaning.overloads[0]?.returns : undefined;
+}
+
 export function element(span: Span, array: Expression, index: Expression): Expression {
   return dereference(span, binary(span, "+", array, index, "subscript"));
 }
 
 export function unary(span: Span, operator: string, operand: Expression): Expression {
   const operands = [operand];
-  if (operator === "*") return dereference(span, operand);
+  if (operator === "*") {
+    const type = methodResult(operand.type, "operator *");
+    return type ? other(span, operands, type) : dereference(span, operand);
+  }
   if (operator === "&") {
     return adopt({
       kind: "address",
@@ -102,6 +111,12 @@ export function binary(
   const constant = type.kind === "pointer" ? undefined : wrap(folded, type);
   const operands = [left, right];
   return adopt({ kind: "binary", span, type, operator, left, right, form, constant, operands });
+}
+
+/** A fact that a `case` label implies. It is never evaluated, so its operands keep their parents. */
+export function equality(left: Expression, right: Expression): Binary {
+  const operands = [left, right];
+  return { kind: "binary", span: right.span, type: BOOL, operator: "==", left, right, operands };
 }
 
 export function cast(span: Span, type: Type, operand: Expression, typeSpan?: Span): Expression {

@@ -18,7 +18,7 @@ import {
 import type { SyntaxNode } from "../syntax/node";
 import * as build from "./builders";
 import type { Expression } from "./expression";
-import { construct } from "./initializers";
+import { construct, initialised, isAggregate } from "./initializers";
 import { lower, lowerAll, lowerObject, lowerPostfixOperand } from "./lower";
 import { parenthesisedType } from "./operators";
 import { callWrapperMethod, methodName, setBoundsInexactly } from "./wrappers";
@@ -48,6 +48,11 @@ export function lowerCall(node: SyntaxNode, scope: Scope): Expression {
   if (meaning?.kind === "type" || name === "Capability")
     return construct(node, callee, list, scope);
   const values = lowerAll(list, scope);
+  const [first] = values;
+  if (first && values.length === 1 && meaning?.kind !== "function") {
+    if (name === "addressof") return build.unary(node, "&", first);
+    if (callee.text.startsWith("std ::") && /^(?:move|launder)$/.test(name)) return first;
+  }
   if (name === "make_unique") {
     const target = describedType(templateArgument(callee), scope);
     const type = {
@@ -59,7 +64,7 @@ export function lowerCall(node: SyntaxNode, scope: Scope): Expression {
   if (meaning?.kind === "variable" || meaning?.kind === "field") {
     return indirectCall(node, lower(callee, scope), values);
   }
-  const type = genericResult(name, values);
+  const type = genericResult(name, values) ?? (meaning ? undefined : commonType(name, values));
   return type
     ? build.call(node, name, values, type)
     : directCall(node, name, meaning, values, scope);
@@ -79,6 +84,12 @@ function genericResult(name: string, [first, second]: Expression[]): Type | unde
     return intrinsic.returns ?? type;
   }
   return { ...pointerTo(pointee(type) ?? UNKNOWN), isSealed: intrinsic.operation === "seal" };
+}
+
+/** The result of `std::min` and `std::max`. */
+function commonType(name: string, [first, second]: Expression[]): Type | undefined {
+  const isChoice = first && second && /^m(?:in|ax)$/.test(name);
+  return isChoice ? build.arithmeticType(first.type, second.type) : undefined;
 }
 
 function lowerMethodCall(node: SyntaxNode, access: SyntaxNode, scope: Scope): Expression {
@@ -148,6 +159,10 @@ export function lowerNew(node: SyntaxNode, scope: Scope): Expression {
   const each = build.literal(node, SIZE, size === undefined ? undefined : BigInt(size));
   const length = node.get("declarator")?.get("length");
   const bytes = length ? build.binary(node, "*", lower(length, scope), each) : each;
-  const values = [bytes, build.capture(node, lowerAll(node.get("arguments"), scope), VOID)];
-  return build.call(node, "new", values, pointerTo(subject));
+  const list = node.get("arguments");
+  const isBraced = list?.type === "initializer_list" && !length && isAggregate(subject);
+  const values = isBraced ? [] : lowerAll(list, scope);
+  const type = pointerTo(subject);
+  const allocation = build.call(node, "new", [bytes, build.capture(node, values, VOID)], type);
+  return isBraced ? initialised(allocation, list, scope) : allocation;
 }

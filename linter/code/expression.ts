@@ -149,6 +149,8 @@ export function outermostObject(expression: Expression): Expression {
 export function isDiscarded(expression: Expression): boolean {
   const { parent } = expression;
   if (!parent) return !expression.isUsed;
+  if (parent.kind === "cast") return parent.type.kind === "pointer" && isDiscarded(parent);
+  if (parent.kind === "conditional") return parent.condition !== expression && isDiscarded(parent);
   const isSequence = parent.kind === "binary" && parent.operator === ",";
   return isSequence && (parent.left === expression || isDiscarded(parent));
 }

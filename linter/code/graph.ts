@@ -107,7 +107,7 @@ export class GraphBuilder {
     return present;
   }
 
-  private assume(condition: Expression, holds: boolean): void {
+  assume(condition: Expression, holds: boolean): void {
     const isPossible = condition.constant === undefined || !!condition.constant === holds;
     if (isPossible) this.enter(newStep({ kind: "assume", condition, holds }));
     else this.frontier = [];

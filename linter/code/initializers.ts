@@ -27,6 +27,18 @@ export function construct(
   return isConversion ? build.cast(node, type, first, written) : build.capture(node, values, type);
 }
 
+/** `new T{…}`, as `(p = new T, *p = {…}, p)`. */
+export function initialised(allocation: Expression, list: SyntaxNode, scope: Scope): Expression {
+  const { span, type } = allocation;
+  const variable = { kind: "variable", name: "", type, storage: "local" } as const;
+  const pointer = () => build.name(span, variable);
+  return [
+    build.assign(span, pointer(), allocation),
+    store(span, build.dereference(span, pointer()), list, scope),
+    pointer(),
+  ].reduce((before, next) => build.binary(span, ",", before, next));
+}
+
 /** The type of `Capability{value}`. */
 export function wrapped(value: Type = UNKNOWN): Type {
   const type = decay(value);
@@ -57,7 +69,7 @@ export function store(
 }
 
 /** A class with functions of its own may have a constructor, which can do anything with the list. */
-function isAggregate(type: Type): boolean {
+export function isAggregate(type: Type): boolean {
   if (type.kind !== "record") return type.kind === "array";
   return !type.layout.node
     .get("body")

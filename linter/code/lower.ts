@@ -94,6 +94,7 @@ function lowerUnknown(node: SyntaxNode, scope: Scope): Expression {
 function lowerName(node: SyntaxNode, scope: Scope): Expression {
   const meaning = resolveName(node, scope);
   if (meaning?.kind === "variable") return build.use(node, meaning);
+  if (meaning?.kind === "constant") return build.other(node, [], meaning.type);
   if (meaning?.kind === "function") {
     return build.other(node, [], chooseOverload(meaning.overloads, scope));
   }

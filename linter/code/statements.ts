@@ -2,7 +2,7 @@ import { remember } from "../../support/collections";
 import type { Scope } from "../semantics/scope";
 import { type Type, VOID } from "../semantics/types";
 import type { SyntaxNode } from "../syntax/node";
-import { call, convert } from "./builders";
+import { call, convert, equality } from "./builders";
 import { adopt, type Expression } from "./expression";
 import { GraphBuilder, newStep, type Step } from "./graph";
 import { lower } from "./lower";
@@ -17,7 +17,7 @@ export interface Declarer {
 interface Targets {
   readonly break?: Step;
   readonly continue?: Step;
-  readonly switch?: { readonly from: Step[]; hasDefault: boolean };
+  readonly switch?: { readonly from: Step[]; readonly subject: Expression; hasDefault: boolean };
 }
 
 const DECLARATIONS =
@@ -182,11 +182,11 @@ export class StatementLowering {
   private switchStatement(node: SyntaxNode): void {
     const { graph } = this;
     const after = newStep();
-    const dispatch = { from: [] as Step[], hasDefault: false };
-    this.within({ break: after, switch: dispatch }, () => {
-      this.evaluateUsed(this.condition(node));
-      dispatch.from = graph.swap([]);
-      this.statement(node.get("body"));
+    this.within({}, () => {
+      const subject = this.condition(node);
+      this.evaluateUsed(subject);
+      const dispatch = { from: graph.swap([]), subject, hasDefault: false };
+      this.within({ break: after, switch: dispatch }, () => this.statement(node.get("body")));
       if (!dispatch.hasDefault) graph.frontier.push(...dispatch.from);
       graph.enter(after);
     });
@@ -195,8 +195,12 @@ export class StatementLowering {
   private caseStatement(node: SyntaxNode): void {
     const dispatch = this.targets.switch;
     if (dispatch) {
-      dispatch.hasDefault ||= !node.get("value");
-      this.graph.frontier.push(...dispatch.from);
+      const { graph } = this;
+      const label = node.get("value");
+      dispatch.hasDefault ||= !label;
+      const fallen = graph.swap([...dispatch.from]);
+      if (label) graph.assume(equality(dispatch.subject, this.lower(label)), true);
+      graph.frontier.push(...fallen);
     }
     this.sequence(node.children.filter((child) => child.role !== "value"));
   }

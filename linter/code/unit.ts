@@ -4,7 +4,15 @@ import { variableOf } from "../semantics/meanings";
 import type { RecordLayout } from "../semantics/record";
 import type { Scope, Variable } from "../semantics/scope";
 import { definedType, resolveName, typeNamedBy } from "../semantics/specifiers";
-import { decay, type FunctionType, INT, pointerTo, signatureOf, UNKNOWN } from "../semantics/types";
+import {
+  decay,
+  type FunctionType,
+  INT,
+  pointerTo,
+  signatureOf,
+  type Type,
+  UNKNOWN,
+} from "../semantics/types";
 import type { SyntaxNode } from "../syntax/node";
 import * as build from "./builders";
 import { chooseOverload } from "./calls";
@@ -110,6 +118,9 @@ export class Unit implements Declarer {
       const { name, type } = declared;
       if (name?.text === "__static_assertion") return [lower(declarator.get("size"), scope)];
       const isTypedef = node.type === "type_definition";
+      // Before `static_assert`, an array type of negative size did its job.
+      const check = isTypedef ? declarator.get("size") : undefined;
+      if (check?.children.length) return [lower(check, scope)];
       if (type.kind === "function" && !isTypedef) this.function(declared, type, scope);
       else if (node.type !== "field_declaration") this.objects.push({ declared, scope });
       if (!name || isTypedef || type.kind === "function") return [];
@@ -128,9 +139,9 @@ export class Unit implements Declarer {
     const written = range ?? initialValue(declared);
     const isNeeded = range ?? (declared.isDeduced || declared.isReference || declared.type.isConst);
     const value = written && isNeeded ? lower(written, scope) : undefined;
-    const item = range && value && build.element(range, value, build.other(range, [], INT));
+    const item = range && value && itemOf(value);
     if (name.type === "structured_binding_declarator") {
-      for (const part of name.children) scope.bind(part.text, { kind: "unknown" });
+      bindParts(name, (item ?? value)?.type, scope);
       return value ? [build.capture(name, [value])] : [];
     }
     const isWrapper = declared.isDeduced && /Capability$/.test(declared.node.get("type")!.text);
@@ -192,6 +203,23 @@ export class Unit implements Declarer {
     lowerBody(lowering);
     this.routines.push(new Routine(name, signature, parameters, lowering.graph.steps));
   }
+}
+
+/** What a loop over a range takes from it. */
+function itemOf(range: Expression): Expression {
+  const { span } = range;
+  const iterator = build.methodResult(range.type, "begin");
+  const start = iterator?.kind === "pointer" ? build.other(span, [range], iterator) : range;
+  return build.element(span, start, build.other(span, [], INT));
+}
+
+/** The names may stand for members that live anywhere, so they count as references. */
+function bindParts(names: SyntaxNode, whole: Type | undefined, scope: Scope): void {
+  const fields = whole?.kind === "record" ? whole.layout.fields : [];
+  names.children.forEach(({ text: name }, index) => {
+    const type = fields.length === names.children.length ? fields[index]!.type : UNKNOWN;
+    scope.bind(name, { kind: "variable", name, type, storage: "local", isReference: true });
+  });
 }
 
 /** The scope of the class, for a method that is defined outside it. */

@@ -90,15 +90,28 @@ export function callWrapperMethod(
   const { type } = object;
   if (type.kind === "array") {
     if (name === "data" || name === "begin") return build.cast(node, decay(type), object);
+    if (name === "at" && values[0]) return build.element(node, object, values[0]);
+    if (name === "front") return build.dereference(node, object);
+    if (name === "back") return build.element(node, object, build.other(node, [], SIZE));
     const isCounted = name === "size" && type.length !== undefined;
     return isCounted ? build.literal(node, SIZE, BigInt(type.length)) : undefined;
+  }
+  // Only `std::atomic` gives a scalar these methods.
+  const isScalar = type.kind === "pointer" || type.kind === "integer";
+  if (isScalar && name === "load") return object;
+  if (isScalar && /^(?:store|exchange)$/.test(name) && values[0]) {
+    return build.assign(node, object, values[0]);
   }
   if (type.kind !== "pointer") return undefined;
   const query = QUERIES.get(name);
   if (query) return intrinsic(node, query, [object]);
   switch (name) {
     case "get":
-      return build.cast(node, { ...type, isWrapper: false, name: undefined }, object);
+      return build.cast(
+        node,
+        { ...type, isWrapper: false, isOwner: false, name: undefined },
+        object,
+      );
     case "cast": {
       const method = access.get("field")?.ofType("template_method") ?? access.get("field");
       const target = describedType(method?.get("arguments")?.children[0], scope);

@@ -77,6 +77,8 @@ export class Flow {
     const follow = (parts: Expression[]) => parts.flatMap((part) => this.valuesOf(part, seen));
     if (expression.kind === "cast") return follow([expression.operand]);
     if (expression.kind === "assignment") return follow([valueOfAssignment(expression)]);
+    if (expression.kind === "binary" && expression.operator === ",")
+      return follow([expression.right]);
     if (expression.kind === "conditional") {
       return follow([expression.consequence, expression.alternative]);
     }

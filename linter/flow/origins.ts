@@ -150,9 +150,11 @@ export function keepsTag({ trail }: Origin): boolean {
   return trail.every(({ expression, isObject }) => isObject || !isPlainInteger(expression.type));
 }
 
-/** Where the pointer's bounds come from: the latest setting of bounds, an allocation or a variable. */
+/** Where the pointer's bounds come from: the latest setting of bounds, an allocation, a string or a variable. */
 export function boundsOf(origin: Origin): Stop | undefined {
-  const isBounded = isVariable(origin) || allocationSize(origin.expression);
+  const { expression } = origin;
+  const isString = expression.kind === "literal" && expression.text !== "";
+  const isBounded = isVariable(origin) || isString || allocationSize(expression);
   return (
     origin.trail.find((stop) => setsBounds(stop.expression)) ?? (isBounded ? origin : undefined)
   );

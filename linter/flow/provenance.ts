@@ -86,6 +86,13 @@ function combine(binary: Binary, of: Recurse): Provenance {
   return both.mayCarry || both.isUnknown ? { ...both, lostAt: undefined } : both;
 }
 
+/** Whether the function casts this integer, or a copy of it, to a pointer. */
+export function becomesPointer(value: Expression, flow: Flow): boolean {
+  return flow.routine
+    .all("cast")
+    .some((cast) => cast.type.kind === "pointer" && flow.valuesOf(cast).includes(value));
+}
+
 export function isAddress({ mayCarry, lostAt }: Provenance): boolean {
   return mayCarry || !!lostAt;
 }

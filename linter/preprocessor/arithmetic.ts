@@ -51,6 +51,11 @@ export function literalValue(text: string): bigint | undefined {
   return digits === undefined ? undefined : BigInt(digits.replace(/^0(?=\d)/, "0o"));
 }
 
+/** The bytes of a string literal with its terminator, if it is plain ASCII without escapes. */
+export function stringSize(text: string): number | undefined {
+  return /^"[ !#-[\]-~]*"$/.test(text) ? text.length - 1 : undefined;
+}
+
 /** Evaluates an expression as `#if` does. `valueOfWord` gives what a name stands for. */
 export function evaluateTokens(
   tokens: readonly Token[],

@@ -8,7 +8,9 @@ export type Language = "c" | "cpp";
 export interface Expansion {
   readonly id: number;
   readonly tokens: readonly Token[];
-  readonly consulted: readonly (readonly [string, Macro | undefined])[];
+  /** The names that were looked up, and what each stood for. */
+  readonly names: readonly string[];
+  readonly macros: readonly (Macro | undefined)[];
 }
 
 const KEPT_EXPANSIONS = 8;
@@ -34,7 +36,9 @@ export class Source {
 
   expansionOf(group: Group, expander: Expander, lookup: MacroLookup): Expansion {
     const known = remember(this.expansions, group, () => []);
-    const same = known.find((old) => old.consulted.every(([name, was]) => lookup(name) === was));
+    const same = known.find(({ names, macros }) =>
+      names.every((name, index) => lookup(name) === macros[index]),
+    );
     if (same) return same;
     const consulted = new Map<string, Macro | undefined>();
     const tokens = expander.expand(group.tokens, (name) => {
@@ -42,7 +46,12 @@ export class Source {
       consulted.set(name, macro);
       return macro;
     });
-    const expansion = { id: expansionCount++, tokens, consulted: [...consulted] };
+    const expansion = {
+      id: expansionCount++,
+      tokens,
+      names: [...consulted.keys()],
+      macros: [...consulted.values()],
+    };
     if (known.unshift(expansion) > KEPT_EXPANSIONS) known.pop();
     return expansion;
   }

@@ -3,6 +3,7 @@ import { type Expression, withoutCasts } from "../code/expression";
 import type { Flow } from "../flow/flow";
 import { boundsOf, mayAlias, originsOf, productOf, type Stop } from "../flow/origins";
 import { placeOf } from "../flow/places";
+import { stringSize } from "../preprocessor/arithmetic";
 import { allocationSize, operationOf, setsBounds } from "../semantics/library";
 import { sizeOf } from "../semantics/types";
 import { note, type Rule } from "./rule";
@@ -40,7 +41,7 @@ function excess(length: Expression, { expression, offset }: Stop, flow: Flow): s
   const factors = setsBounds(expression)
     ? expression.arguments.slice(1)
     : allocationSize(expression);
-  const size = factors ? productOf(factors, flow) : sizeOf(expression.type);
+  const size = factors ? productOf(factors, flow) : objectSize(expression);
   const wanted = productOf([length], flow);
   if (size !== undefined && wanted !== undefined) {
     const left = Math.max(0, size - (offset ?? 0));
@@ -53,6 +54,10 @@ function excess(length: Expression, { expression, offset }: Stop, flow: Flow): s
     !!only && rest.length === 0 && isSameValue(value, only, flow);
   const isTooLong = exceeds(length, isSize, flow) || ((offset ?? 0) > 0 && isSize(length));
   return isTooLong ? "This asks for more bytes than the object has left." : undefined;
+}
+
+function objectSize(object: Expression): number | undefined {
+  return object.kind === "literal" ? stringSize(object.text) : sizeOf(object.type);
 }
 
 function beyondOwnLength(pointer: Expression, length: Expression, flow: Flow): string | undefined {

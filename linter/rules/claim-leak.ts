@@ -12,7 +12,7 @@ import { isAutomatic, placeOf } from "../flow/places";
 import { foldBinary, foldUnary } from "../preprocessor/arithmetic";
 import type { Span } from "../preprocessor/tokens";
 import { freedBy, isWellKnown } from "../semantics/library";
-import { decay, isCapability, pointee } from "../semantics/types";
+import { decay, isCapability, pointee, type Type } from "../semantics/types";
 import { type Context, note, type Rule } from "./rule";
 
 /** A claim that succeeds returns the size of the object: at least what the caller checks for. */
@@ -104,7 +104,8 @@ class Claim {
         return expression.operands.some((value) => this.isClaimed(value) || this.isVerdict(value));
       case "assignment": {
         const isLocal = expression.target.kind === "name" && isAutomatic(expression.target);
-        return !(isLocal && isCapability(expression.type)) && this.isClaimed(expression.value);
+        const isCopy = isLocal && isCapability(expression.type) && !isOwner(expression.type);
+        return !isCopy && this.isClaimed(expression.value);
       }
       case "other":
         return !!expression.captures && expression.operands.some((value) => this.isClaimed(value));
@@ -127,9 +128,7 @@ class Claim {
       /^heap_|^check_pointer$|:: (?:log|Assert|Invariant)$/.test(call.name ?? "")
     )
       return false;
-    const callee = this.context.flows.find(
-      ({ routine }) => call.name && routine.name === call.name,
-    );
+    const [callee] = this.context.flowsNamed(call.name);
     return call.arguments.some((argument, index) => {
       if (!this.isClaimed(argument)) return false;
       if (callee) return letsEscape(callee, index);
@@ -150,6 +149,11 @@ class Claim {
     const of = (part: Expression) => this.valueOnSuccess(part, depth + 1);
     if (expression.kind === "cast") return of(expression.operand);
     if (expression.kind === "assignment") return of(expression.value);
+    if (expression.kind === "conditional") {
+      const condition = of(expression.condition);
+      if (condition === undefined) return undefined;
+      return of(condition ? expression.consequence : expression.alternative);
+    }
     if (expression.kind === "unary") return foldUnary(expression.operator, of(expression.operand));
     if (expression.kind === "binary") {
       const [left, right] = [of(expression.left), of(expression.right)];
@@ -179,6 +183,8 @@ class Claim {
     return outcomes.size === 1 && outcome !== undefined ? BigInt(outcome) : undefined;
   }
 }
+
+const isOwner = (type: Type) => type.kind === "pointer" && !!type.isOwner;
 
 /** Whether a function of this file stores, returns or passes on one of its parameters. */
 function letsEscape(callee: Flow, index: number): boolean {

@@ -16,7 +16,10 @@ export const discardedDerivation: Rule = {
       yield {
         span: call.span,
         message: `This returns a new capability and leaves ${subject} as it was, so the call has no effect. Assign the result.`,
-        fix: intrinsic.operation.endsWith("seal") ? undefined : assignBack(call, context),
+        fix:
+          intrinsic.operation.includes("seal") || call.parent
+            ? undefined
+            : assignBack(call, context),
       };
     }
   },

@@ -49,7 +49,8 @@ export function headerReads(context: Context): ReadonlyMap<Expression, HeaderRea
       for (const origin of originsOf(access, flow)) {
         const bounds =
           boundsOf(origin) ?? (handedOut && isBlock(origin, handedOut) ? origin : undefined);
-        if (!bounds || isVariable(bounds) || (bounds.offset ?? 0) >= 0) continue;
+        if (!bounds || (bounds.offset ?? 0) >= 0) continue;
+        if (isVariable(bounds) || bounds.expression.kind === "literal") continue;
         const step = origin.trail.findLast(({ offset }) => offset! > bounds.offset!)?.expression;
         const bounded = boundsOf(origin)?.expression ?? handedOut!.bounded;
         if (step && !reads.has(step)) reads.set(step, { access, bounded });

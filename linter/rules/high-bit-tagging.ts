@@ -16,11 +16,10 @@ export const highBitTagging: Rule = {
   summary: "Flags are kept in the high bits of a pointer's address.",
   *check(context) {
     for (const [binary, flow] of context.each("binary")) {
-      const { operator, left, right } = binary;
+      const { operator, right } = binary;
       const addsFlag = operator === "+" && isCapabilityInteger(binary.type) && right.constant;
-      if (!["|", "^", "&"].includes(operator) && !addsFlag) continue;
-      const changes = operator === "&" ? clearsHighBits : setsHighBits;
-      const pointer = changes(right, flow) ? left : changes(left, flow) ? right : undefined;
+      if (!["|", "^", "&", ">>"].includes(operator) && !addsFlag) continue;
+      const pointer = changedOperand(binary, flow);
       if (!pointer || !isPointer(pointer, binary, flow)) continue;
       yield {
         span: binary.span,
@@ -31,12 +30,29 @@ export const highBitTagging: Rule = {
   },
 };
 
+function changedOperand({ operator, left, right }: Binary, flow: Flow): Expression | undefined {
+  if (operator === ">>") {
+    // `(p << 4) >> 4` pushes the high bits out.
+    const isUndone =
+      left.kind === "binary" &&
+      left.operator === "<<" &&
+      !!right.constant &&
+      left.right.constant === right.constant;
+    return isUndone ? left.left : undefined;
+  }
+  const changes = operator === "&" ? clearsHighBits : setsHighBits;
+  return changes(right, flow) ? left : changes(left, flow) ? right : undefined;
+}
+
 function setsHighBits(flags: Expression, flow: Flow): boolean {
   const constant = flow.constantOf(flags);
   if (constant) return constant >> FIRST_HIGH_BIT !== 0n && (constant & LOW_BITS) <= ALIGNMENT_BITS;
   return flow.valuesOf(flags).some((value) => {
     if (value.kind === "binary" && value.operator === "<<") {
       return (flow.constantOf(value.right) ?? 0n) >= FIRST_HIGH_BIT;
+    }
+    if (value.kind === "binary" && value.operator === "&") {
+      return value.operands.some((mask) => !!mask.constant && setsHighBits(mask, flow));
     }
     return !!value.constant && value !== flags && setsHighBits(value, flow);
   });

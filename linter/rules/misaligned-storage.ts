@@ -1,6 +1,13 @@
 import type { Cast, Expression } from "../code/expression";
 import type { Flow } from "../flow/flow";
-import { isParameter, isVariable, mayAlias, type Origin, originsOf } from "../flow/origins";
+import {
+  displacementOf,
+  isParameter,
+  isVariable,
+  mayAlias,
+  type Origin,
+  originsOf,
+} from "../flow/origins";
 import { allocationSize, operationOf } from "../semantics/library";
 import {
   alignmentOf,
@@ -8,6 +15,7 @@ import {
   describe,
   holdsCapability,
   isPlainInteger,
+  known,
   pointee,
   type Type,
 } from "../semantics/types";
@@ -25,15 +33,16 @@ export const misalignedStorage: Rule = {
       if (!target || !holdsCapability(target) || !source || holdsCapability(source)) continue;
       if ((alignmentOf(target) ?? CAPABILITY_SIZE) < CAPABILITY_SIZE) continue;
       for (const origin of originsOf(cast.operand, flow)) {
-        const finding = examine(cast, origin, context);
+        const finding = examine(cast, origin, flow, context);
         if (finding && !isAlignedByHand(cast, origin, flow)) yield finding;
       }
     }
   },
 };
 
-function examine(cast: Cast, origin: Origin, context: Context): Finding | undefined {
-  const { trail, offset } = origin;
+function examine(cast: Cast, origin: Origin, flow: Flow, context: Context): Finding | undefined {
+  const { trail } = origin;
+  const offset = origin.offset ?? firstOffset(cast, flow);
   const use = `is used as '${describe(pointee(cast.type)!)}', ${CONSEQUENCE}`;
   // An earlier cast to such a type has been reported already, or shows that the bytes are aligned.
   const isRecast = trail.some(({ expression }) => isCastToCapabilities(expression));
@@ -61,6 +70,17 @@ function examine(cast: Cast, origin: Origin, context: Context): Finding | undefi
     span: cast.span,
     message: `Memory at offset ${offset}, which is not a multiple of 8, ${use}. Round the offset up to 8 bytes.`,
   };
+}
+
+/** For `buffer + i * 8 + 1`: where the first of the slots lies. The others are as far out. */
+function firstOffset({ operand }: Cast, flow: Flow): number | undefined {
+  const [outer, inner] = [displacementOf(operand), displacementOf(operand.operands[0] ?? operand)];
+  if (!outer || inner?.amount.kind !== "binary" || inner.amount.operator !== "*") return undefined;
+  const isWhole = ({ constant = 1n }: Expression) => Number(constant) % CAPABILITY_SIZE === 0;
+  if (!inner.amount.operands.some(isWhole)) return undefined;
+  const [start, ...others] = originsOf(inner.base, flow);
+  const moved = outer.scale * Number(outer.amount.constant ?? NaN);
+  return others.length > 0 ? undefined : known((start?.offset ?? NaN) + moved);
 }
 
 const align = (declarator: string) => `${declarator} __attribute__((aligned(8)))`;

@@ -6,7 +6,7 @@ import {
   withoutCasts,
 } from "../code/expression";
 import type { Flow } from "../flow/flow";
-import { isVariable, type Origin, originsOf, productOf } from "../flow/origins";
+import { displacementOf, isVariable, type Origin, originsOf, productOf } from "../flow/origins";
 import { viewOf } from "../flow/views";
 import { allocationSize, copiesMemory, memoryTransfer } from "../semantics/library";
 import {
@@ -31,7 +31,7 @@ export const pointerSizeAssumption: Rule = {
     for (const [cast, flow] of context.each("cast")) {
       if (!isCapabilities(pointee(cast.type))) continue;
       for (const value of flow.valuesOf(cast.operand)) {
-        yield* shortSpace(allocationSize(value), flow, context);
+        yield* shortSpace(allocationSize(value) ?? strideOf(value), flow, context);
       }
     }
     for (const [call, flow] of context.each("call")) {
@@ -59,6 +59,13 @@ export const pointerSizeAssumption: Rule = {
 
 function isCapabilities(type: Type | undefined): boolean {
   return type?.kind === "array" ? isCapabilities(type.element) : !!type && isCapability(type);
+}
+
+/** The `i * 4` of `bytes + i * 4`. */
+function strideOf(pointer: Expression): Expression[] | undefined {
+  const { amount, scale } = displacementOf(pointer) ?? {};
+  const isIndexed = amount?.kind === "binary" && amount.constant === undefined && scale === 1;
+  return isIndexed ? [amount] : undefined;
 }
 
 function movesCapabilities(call: Call, flow: Flow): boolean {
@@ -119,6 +126,10 @@ function factorsOf(size: Expression, flow: Flow, depth = 0): Expression[] {
   if (value.operator === "<<" && value.right.constant === 2n) {
     return [value.left, { ...value, constant: FOUR }];
   }
+  // `n * size + size` is `(n + 1) * size`.
+  const isOneMore =
+    value.operator === "+" && value.right.kind === "sizeof" && isWordSize(value.right);
+  if (isOneMore && value.left.kind === "binary") return factorsOf(value.left, flow, depth + 1);
   const isProduct = value.operator === "*";
   return isProduct ? value.operands.flatMap((part) => factorsOf(part, flow, depth + 1)) : [value];
 }
@@ -137,7 +148,7 @@ function tooNarrow(word: Expression, consequence: string, context: Context): Fin
 
 function equatesSizes(comparison: Binary): boolean {
   const { operator, left, right, parent, constant } = comparison;
-  if (!isComparison(operator)) return false;
+  if (constant === undefined || !isComparison(operator)) return false;
   const [a, b] = [withoutCasts(left), withoutCasts(right)];
   if (!(isPointerSize(a) && isWordSize(b)) && !(isPointerSize(b) && isWordSize(a))) return false;
   const isAsserted = parent?.kind === "call" && /assert/i.test(parent.name ?? "");

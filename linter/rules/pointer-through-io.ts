@@ -7,6 +7,7 @@ import {
 } from "../code/expression";
 import { evaluated, type Flow } from "../flow/flow";
 import { identityOf, mayAlias, type Origin, originsOf, productOf } from "../flow/origins";
+import { becomesPointer } from "../flow/provenance";
 import { capabilityView, overlapsCapability } from "../flow/views";
 import { copiesMemory, inputTransfer, isDevice } from "../semantics/library";
 import { holdsCapability, isCapability, isPlainInteger, pointee } from "../semantics/types";
@@ -94,6 +95,7 @@ function firstPointerLoad(input: Call, buffer: Expression, isTyped: boolean, flo
       const isAccess = ["dereference", "member", "name"].includes(expression.kind);
       const isWhole =
         expression.type.kind === "pointer" ||
+        (isCapability(expression.type) && becomesPointer(expression, flow)) ||
         (expression.type.kind === "record" && holdsCapability(expression.type));
       return isAccess && isWhole && isLoaded(expression) && isInBuffer(expression);
     }

@@ -1,4 +1,4 @@
-import { remember } from "../../support/collections";
+import { append, remember } from "../../support/collections";
 import type { Expression } from "../code/expression";
 import type { OfKind } from "../code/routine";
 import type { Unit } from "../code/unit";
@@ -43,19 +43,32 @@ const LONGEST_QUOTE = 40;
 export class Context {
   readonly flows: readonly Flow[];
   private readonly byKind = new Map<string, unknown[]>();
+  private readonly byName = new Map<string, Flow[]>();
 
   constructor(
     readonly unit: Unit,
     private readonly file: ParsedFile,
   ) {
     this.flows = unit.routines.map((routine) => new Flow(routine));
+    for (const flow of this.flows) {
+      if (flow.routine.name) append(this.byName, flow.routine.name, flow);
+    }
+  }
+
+  /** The functions of this file that have a name. */
+  flowsNamed(name: string | undefined): readonly Flow[] {
+    return this.byName.get(name ?? "") ?? [];
   }
 
   /** Every expression of one kind, with the flow of its function. */
   each<Kind extends Expression["kind"]>(kind: Kind): readonly [OfKind<Kind>, Flow][] {
-    const pairs = remember(this.byKind, kind, () =>
-      this.flows.flatMap((flow) => flow.routine.all(kind).map((expression) => [expression, flow])),
-    );
+    const pairs = remember(this.byKind, kind, () => {
+      const all = [];
+      for (const flow of this.flows) {
+        for (const expression of flow.routine.all(kind)) all.push([expression, flow]);
+      }
+      return all;
+    });
     return pairs as [OfKind<Kind>, Flow][];
   }
 

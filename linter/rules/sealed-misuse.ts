@@ -1,10 +1,13 @@
-import type { Expression } from "../code/expression";
+import type { Binary, Expression } from "../code/expression";
 import type { Flow } from "../flow/flow";
 import { displacementOf } from "../flow/origins";
+import { measuresAddress } from "../flow/provenance";
 import { accessesArguments, operationOf } from "../semantics/library";
+import { isCapability } from "../semantics/types";
 import { type Context, type Finding, note, type Rule } from "./rule";
 
 const CHANGES = /^(?:bounds_set|address_set|offset_set|address_increment|align_)/;
+const SOURCES = ["name", "member", "dereference", "call", "cast", "other"] as const;
 const ACCESS = "accessing memory through it faults";
 const CHANGE = "changing its address or bounds clears its tag";
 
@@ -15,14 +18,14 @@ export const sealedMisuse: Rule = {
   *check(context) {
     for (const flow of context.flows) {
       const { routine } = flow;
-      if (![...routine.steps.keys()].some(isSealed)) continue;
+      if (!SOURCES.some((kind) => routine.all(kind).some(isSealed))) continue;
       for (const access of routine.all("dereference")) {
         // A method that is called on a cast of the pointer may well be the one that unseals it.
         const isReceiver = access.parent?.kind === "address" && access.pointer.kind === "cast";
         if (!isReceiver) yield* misuse(access, access.pointer, ACCESS, flow, context);
       }
       for (const binary of routine.all("binary")) {
-        const base = displacementOf(binary)?.base;
+        const base = displacementOf(binary)?.base ?? maskedPointer(binary);
         if (base)
           yield* misuse(binary, base, binary.form === "subscript" ? ACCESS : CHANGE, flow, context);
       }
@@ -36,6 +39,13 @@ export const sealedMisuse: Rule = {
     }
   },
 };
+
+/** The `p` of `(uintptr_t)p | 1`, unless the result is only tested. */
+function maskedPointer(binary: Binary): Expression | undefined {
+  const isChange = /^[|^&]$/.test(binary.operator) && !measuresAddress(binary);
+  const isKept = !!binary.parent && isCapability(binary.parent.type);
+  return isChange && isKept && isCapability(binary.type) ? binary.left : undefined;
+}
 
 function isSealed({ type }: Expression): boolean {
   return type.kind === "pointer" && !!type.isSealed;

@@ -1,10 +1,14 @@
-import { type Expression, outermostObject } from "../code/expression";
+import { methodResult } from "../code/builders";
+import { type Call, type Expression, outermostObject } from "../code/expression";
 import { evaluated, type Flow } from "../flow/flow";
 import { isVariable, keepsTag, type Origin, originsOf } from "../flow/origins";
 import { isAutomatic, placeOf } from "../flow/places";
+import type { Span } from "../preprocessor/tokens";
 import { allocatesOnStack, allocationSize } from "../semantics/library";
-import { holdsCapability, isCapability } from "../semantics/types";
-import { note, type Rule } from "./rule";
+import { decay, holdsCapability, isCapability, pointee } from "../semantics/types";
+import { type Context, type Finding, note, type Rule } from "./rule";
+
+const APPENDS = /^\.(?:push|emplace)_back$/;
 
 export const stackCapture: Rule = {
   name: "stack-capture",
@@ -13,19 +17,68 @@ export const stackCapture: Rule = {
   *check(context) {
     for (const [{ target, value, span }, flow] of context.each("assignment")) {
       if (!holdsCapability(target.type) || isAutomatic(target)) continue;
-      const local = (isCapability(target.type) ? [value] : pointersIn(value, flow))
-        .flatMap((pointer) => originsOf(pointer, flow))
-        .find((origin) => isOnStack(origin) && keepsTag(origin));
+      const local = localBehind(value, flow);
       const home = local && lastingHome(target, flow);
-      if (!home) continue;
-      yield {
-        span,
-        message: `A pointer to the stack loses its tag when it is stored in ${home}, so using it later faults. Put ${context.quote(local.expression, "the object")} on the heap or make it static.`,
-        related: note(local.expression, "This lives on the stack."),
-      };
+      if (home) yield captured(span, local, home, context);
+    }
+    for (const [call, flow] of context.each("call")) {
+      if (!APPENDS.test(call.name ?? "") && context.flowsNamed(call.name).length === 0) continue;
+      for (const argument of call.arguments) {
+        const local = localBehind(argument, flow);
+        const home = local && homeThrough(call, argument, context);
+        if (home) yield captured(call.span, local, home, context);
+      }
     }
   },
 };
+
+function captured(span: Span, local: Expression, home: string, context: Context): Finding {
+  return {
+    span,
+    message: `A pointer to the stack loses its tag when it is stored in ${home}, so using it later faults. Put ${context.quote(local, "the object")} on the heap or make it static.`,
+    related: note(local, "This lives on the stack."),
+  };
+}
+
+/** The object on the stack that a pointer, or one in a record, may point into. */
+function localBehind(value: Expression, flow: Flow): Expression | undefined {
+  if (value.type.kind !== "record" && !isCapability(decay(value.type))) return undefined;
+  for (const pointer of value.type.kind === "record" ? pointersIn(value, flow) : [value]) {
+    const origin = originsOf(pointer, flow).find((found) => isOnStack(found) && keepsTag(found));
+    if (origin) return origin.expression;
+  }
+  return undefined;
+}
+
+/** Where a call puts an argument: a vector's method, or a function of this file that always keeps it. */
+function homeThrough(call: Call, argument: Expression, context: Context): string | undefined {
+  if (APPENDS.test(call.name ?? "")) {
+    const container = pointee(call.operands[0]!.type);
+    const isVector = container?.kind === "record" && container.layout.name === "vector";
+    const item = isVector ? methodResult(container, "back") : undefined;
+    return item?.kind === "pointer" ? "the heap" : undefined;
+  }
+  const [callee, overload] = context.flowsNamed(call.name);
+  if (!callee || overload) return undefined;
+  const parameter = callee.routine.parameters[call.arguments.indexOf(argument)];
+  const isArgument = ({ expression, isObject }: Origin) =>
+    !isObject && expression.kind === "name" && expression.variable === parameter;
+  for (const store of callee.routine.all("assignment")) {
+    if (!isCapability(store.type) || isAutomatic(store.target)) continue;
+    const isKept = originsOf(store.value, callee).some(
+      (origin) => isArgument(origin) && keepsTag(origin),
+    );
+    const home = isKept && isUnconditional(store, callee) && lastingHome(store.target, callee);
+    if (home) return `${home}, as '${call.name}' does`;
+  }
+  return undefined;
+}
+
+function isUnconditional(store: Expression, flow: Flow): boolean {
+  let isPlain = true;
+  flow.backward(store, ({ kind }) => (isPlain &&= kind !== "assume"));
+  return isPlain;
+}
 
 /** The pointers that the function last stored in the members of a record. */
 function pointersIn(record: Expression, flow: Flow): Expression[] {

@@ -7,6 +7,9 @@ import { type Context, note, type Rule } from "./rule";
 
 const isEphemeralClaim = ({ name = "" }: Call) => /^heap_claim_(?:ephemeral|fast)$/.test(name);
 
+/** Inline and library functions of the SDK that always call the scheduler. */
+const WAITS = /^(?:thread_millisecond_wait|futex_wait)$/;
+
 export const staleEphemeralClaim: Rule = {
   name: "stale-ephemeral-claim",
   severity: "warning",
@@ -17,6 +20,7 @@ export const staleEphemeralClaim: Rule = {
       for (const pointer of claim.arguments.slice(1).filter(({ constant }) => constant !== 0n)) {
         const isClaimed = (value: Expression) =>
           !!pointee(value.type) && mayAlias(value, pointer, flow);
+        if (isHeld(claim, isClaimed, flow)) continue;
         const ends = firstMatches(claim, isClaimed, flow, (step) => endsClaim(step, context));
         for (const end of ends) {
           for (const use of firstMatches(end, isClaimed, flow, (step) => uses(step, isClaimed))) {
@@ -37,6 +41,18 @@ export const staleEphemeralClaim: Rule = {
 
 type Test = (expression: Expression) => boolean;
 
+/** Whether every path here has also made a lasting claim, and not released it. */
+function isHeld(start: Expression, isClaimed: Test, flow: Flow): boolean {
+  let holds = true;
+  flow.backward(start, (event) => {
+    const step = evaluated(event);
+    const call = step?.kind === "call" && step.arguments.some(isClaimed) ? step : undefined;
+    if (event.kind === "entry" || (call && freedBy(call))) holds = false;
+    return holds && call?.name !== "heap_claim";
+  });
+  return holds;
+}
+
 /** The first match on each path from `start` on which the object is not claimed anew. */
 function firstMatches(start: Expression, isClaimed: Test, flow: Flow, matches: Test): Expression[] {
   const found: Expression[] = [];
@@ -55,18 +71,25 @@ function firstMatches(start: Expression, isClaimed: Test, flow: Flow, matches: T
 function endsClaim(step: Expression, context: Context, seen = new Set<string>()): boolean {
   if (step.kind !== "call") return false;
   if (crossesCompartments(step.signature) || isEphemeralClaim(step) || freedBy(step)) return true;
+  if (WAITS.test(step.name ?? "")) return true;
   if (allocationSize(step)) return !allocatesOnStack(step);
   if (!step.name || seen.has(step.name)) return false;
   seen.add(step.name);
-  const callee = context.unit.routines.find(({ name }) => name === step.name);
+  const callee = context.flowsNamed(step.name)[0]?.routine;
   return !!callee?.all("call").some((call) => endsClaim(call, context, seen));
 }
 
 function uses(step: Expression, isClaimed: Test): boolean {
-  if (step.kind === "dereference") return isClaimed(step.pointer);
+  if (step.kind === "dereference") return !isOnlyLocated(step) && isClaimed(step.pointer);
   if (step.kind !== "call" || operationOf(step) || freedBy(step)) return false;
   const onlyInspects = /^check_pointer$|^heap_|printf$|:: (?:log|Assert|Invariant)$/.test(
     step.name ?? "",
   );
   return !onlyInspects && !crossesCompartments(step.signature) && step.arguments.some(isClaimed);
+}
+
+/** As in `&p->member`. A method's object is passed in the same way, and is used. */
+function isOnlyLocated({ parent }: Expression): boolean {
+  if (parent?.kind === "member") return isOnlyLocated(parent);
+  return parent?.kind === "address" && parent.parent?.kind !== "call";
 }

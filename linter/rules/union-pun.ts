@@ -1,8 +1,9 @@
 import { type Assignment, type Expression, isLoaded, type Member } from "../code/expression";
 import { evaluated, type Flow } from "../flow/flow";
 import { placeOf } from "../flow/places";
+import { becomesPointer } from "../flow/provenance";
 import { isWellKnown } from "../semantics/library";
-import { CAPABILITY_SIZE, isPlainInteger } from "../semantics/types";
+import { CAPABILITY_SIZE, isCapability, isPlainInteger, sizeOf } from "../semantics/types";
 import { note, type Rule } from "./rule";
 
 export const unionPun: Rule = {
@@ -10,9 +11,10 @@ export const unionPun: Rule = {
   severity: "warning",
   summary: "A pointer is read from a union that was last written as an integer.",
   *check(context) {
-    for (const [read, flow] of context.each("member")) {
-      const variant = read.type.kind === "pointer" && isLoaded(read) ? variantOf(read) : undefined;
-      const write = variant && integerWrite(read, variant, flow);
+    for (const [read, flow] of [...context.each("member"), ...context.each("dereference")]) {
+      const variant = isCapability(read.type) && isLoaded(read) ? variantOf(read) : undefined;
+      if (!variant || (read.type.kind !== "pointer" && !becomesPointer(read, flow))) continue;
+      const write = integerWrite(read, variant, flow);
       if (!write) continue;
       yield {
         span: read.span,
@@ -32,7 +34,7 @@ function variantOf(expression: Expression): Member | undefined {
   return array?.type.kind === "array" ? variantOf(array) : undefined;
 }
 
-function integerWrite(read: Member, variant: Member, flow: Flow): Assignment | undefined {
+function integerWrite(read: Expression, variant: Member, flow: Flow): Assignment | undefined {
   const [union, place] = [placeOf(variant.object), placeOf(read)];
   if (!union || !place) return undefined;
   const writes: Assignment[] = [];
@@ -68,7 +70,7 @@ function passes({ operands }: Expression, union: string): boolean {
 function overlaps(
   written: Expression,
   writtenVariant: Member,
-  read: Member,
+  read: Expression,
   readVariant: Member,
 ): boolean {
   const start = offsetWithin(written, writtenVariant) - offsetWithin(read, readVariant);
@@ -82,11 +84,11 @@ function offsetWithin(part: Expression, variant: Member): number {
   if (part.kind === "member")
     return (part.field?.offset ?? NaN) + offsetWithin(part.object, variant);
   const [array, index] = part.operands[0]?.operands ?? [];
-  const size = part.type.kind === "integer" ? part.type.size : NaN;
+  const size = sizeOf(part.type) ?? NaN;
   return array ? Number(index?.constant ?? NaN) * size + offsetWithin(array, variant) : NaN;
 }
 
-function alwaysLeadsTo(write: Assignment, read: Member, flow: Flow): boolean {
+function alwaysLeadsTo(write: Assignment, read: Expression, flow: Flow): boolean {
   let escapes = false;
   flow.forward(write, (event) => {
     escapes ||= event.kind === "exit";

@@ -1,4 +1,5 @@
 import { lower } from "../code/lower";
+import { stringSize } from "../preprocessor/arithmetic";
 import type { SyntaxNode } from "../syntax/node";
 import { type Annotation, SEALED_QUALIFIER } from "../syntax/simplify";
 import { withConventions } from "./annotations";
@@ -127,9 +128,7 @@ function arrayOf(
 }
 
 function impliedLength(element: Type, value: SyntaxNode | undefined): number | undefined {
-  if (value?.type === "string_literal") {
-    return /^"[ -[\]-~]*"$/.test(value.text) ? value.text.length - 1 : undefined;
-  }
+  if (value?.type === "string_literal") return stringSize(value.text);
   const isCountable = value?.type === "initializer_list" && !value.ofType("initializer_pair");
   return isCountable && element.kind !== "record" ? value.children.length : undefined;
 }

@@ -54,6 +54,7 @@ const INTRINSICS: Intrinsic[] = [
     "key",
     "Seals the pointer with the type at the key's address. It can then be passed around, but not used or changed.",
   ),
+  derivation("seal_entry", "", "Seals a function pointer so that it can only be called."),
   derivation("unseal", "key", "Unseals the pointer. With the wrong key the result has no tag."),
   query("address_get", ADDRESS, "The address, as a number from which no pointer can be made."),
   query("base_get", ADDRESS, "The lowest address within the bounds."),

@@ -1,6 +1,7 @@
 // What the rules know of the C library's and the RTOS's functions, beyond their types.
 import type { Call, Expression } from "../code/expression";
 import { intrinsicNamed } from "./intrinsics";
+import { pointee } from "./types";
 
 /** The arguments whose product is the size. */
 const ALLOCATORS = new Map([
@@ -32,16 +33,23 @@ const INPUT_FUNCTIONS = new Map([
   ["recv", { buffers: [1], size: [2] }],
   ["recvfrom", { buffers: [1], size: [2] }],
   ["fread", { buffers: [0], size: [1, 2] }],
+  ["fgets", { buffers: [0], size: [1] }],
+  ["f_read", { buffers: [1], size: [2] }],
+  ["FreeRTOS_recvfrom", { buffers: [1], size: [2] }],
   [".read", { buffers: [0], size: [1] }],
   ["FreeRTOS_recv", { buffers: [1], size: [2] }],
   ["network_socket_receive_preallocated", { buffers: [2], size: [3] }],
 ]);
 
+const CHANNELS =
+  /^(?:us?art|serial|spi|i2c|usb|flash|eeprom|nvs|file|l?fs|sock|socket|net|network|tcp|udp|tls|ssl|lwip)\d*$/;
+
 const STRING_FUNCTIONS = /^(?:str[a-z]+|memchr|ato[il]|puts|s?n?printf)$/;
 
 /** Projects wrap the standard functions under a prefix, as `xmalloc` and `SDL_memcpy` do. */
 function standardName({ name = "" }: Call): string {
-  return name.replace(/^(?:\w*_|x)(?=(?:[mc]|re)alloc$|alloca$|mem(?:cpy|move|set|cmp)$)/, "");
+  if (name.startsWith(".")) return name;
+  return /(?:_|^x)((?:[mc]|re)alloc|alloca|mem(?:cpy|move|set|cmp))$/.exec(name)?.[1] ?? name;
 }
 
 function pick(call: Call, positions: readonly number[]): Expression[] | undefined {
@@ -78,8 +86,30 @@ function transfer(call: Call, table: typeof MEMORY_FUNCTIONS): Transfer | undefi
 }
 
 export const memoryTransfer = (call: Call) => transfer(call, MEMORY_FUNCTIONS);
-export const inputTransfer = (call: Call) => transfer(call, INPUT_FUNCTIONS);
 export const copiesMemory = (call: Call) => /^mem(?:cpy|move)$/.test(standardName(call));
+
+export function inputTransfer(call: Call): Transfer | undefined {
+  const known = transfer(call, INPUT_FUNCTIONS);
+  if (known || !isDriverInput(call)) return known;
+  // Drivers take the buffer just before its length.
+  const length = call.arguments.findLastIndex(
+    ({ type }, index) =>
+      type.kind === "integer" && !!pointee(call.arguments[index - 1]?.type ?? type),
+  );
+  return length < 0
+    ? undefined
+    : { buffers: [call.arguments[length - 1]!], size: [call.arguments[length]!] };
+}
+
+/** `uart_read`, `HAL_SPI_Receive`; but not `queue_receive`, whose copy keeps tags. */
+function isDriverInput({ name = "" }: Call): boolean {
+  if (!/read|recv|receive/i.test(name)) return false;
+  const words = name.split(/[._]|(?<=[a-z])(?=[A-Z])/).map((word) => word.toLowerCase());
+  return (
+    words.some((word) => /^(?:read|recv|recvfrom|receive)$/.test(word)) &&
+    words.some((word) => CHANNELS.test(word))
+  );
+}
 
 /** The name of the CHERI operation that an expression calls. */
 export function operationOf(expression: Expression): string | undefined {

@@ -38,6 +38,15 @@ export const TARGET = new Source(
 #define INTPTR_MAX 0x7fffffff
 #define SIZE_MAX 0xffffffffU
 #define UINT32_MAX 0xffffffffU
+#define UINT_MAX 0xffffffffU
+#define ULONG_MAX 0xffffffffU
+#define INT_MAX 0x7fffffff
+#define INT32_MAX 0x7fffffff
+#define LONG_MAX 0x7fffffff
+#define INT_MIN (-0x7fffffff - 1)
+#define INT32_MIN INT_MIN
+#define LONG_MIN INT_MIN
+#define INTPTR_MIN INT_MIN
 #define UINT32_C(value) ((uint32_t)value)
 #define UINT64_C(value) ((uint64_t)value)
 #define __has_include __has_include
@@ -109,6 +118,8 @@ export const FALLBACKS = new Source(
 #define __unused
 #define __cheriot_minimum_stack(bytes)
 #define __cheri_no_subobject_bounds
+#define likely(value) (value)
+#define unlikely(value) (value)
 #define __predict_true(value) (value)
 #define __predict_false(value) (value)
 ${attribute("__packed", "packed")}
@@ -156,16 +167,18 @@ SObj __static_sealed_value(void);
 #undef SCHEDULER_ENTRY
 
 #ifdef __cplusplus
+#define SEQUENCE size_t size(); T *data(), *begin(); T operator[](size_t), at(size_t), front(), back();
 namespace std {
 typedef unsigned char byte;
 struct string { char *text; unknown rest; size_t size(); char *data(); const char *c_str(); };
 struct string_view { const char *text; size_t count; size_t size(); const char *data(); };
-template <class T> struct vector { T *first, *last, *limit; size_t size(); T *data(); T operator[](size_t); };
-template <class T> struct span { T *first; unknown rest; size_t size(); T *data(); T operator[](size_t); };
+template <class T> struct vector { T *first, *last, *limit; SEQUENCE };
+template <class T> struct span { T *first; unknown rest; SEQUENCE };
 template <class A, class B> struct pair { A first; B second; };
-template <class T> struct optional { T held; bool isHeld; T value(); };
+template <class T> struct optional { T held; bool isHeld; T value(), operator*(); };
 template <class T> struct function { void *callable; unknown rest; };
 }
+#undef SEQUENCE
 #endif
 `,
 );

@@ -2,7 +2,7 @@ import { remember } from "../../support/collections";
 import { watchdog } from "../limits";
 import type { Language } from "../preprocessor/source";
 import type { SyntaxNode } from "../syntax/node";
-import type { Declared } from "./declarators";
+import { type Declared, declare } from "./declarators";
 import { type Entry, type Index, buildIndex } from "./entries";
 import { meaningOf, reconcile } from "./meanings";
 import type { RecordLayout } from "./record";
@@ -24,6 +24,8 @@ export interface Variable {
 export type Meaning =
   | Variable
   | { readonly kind: "type"; readonly type: Type }
+  /** A template's value parameter. */
+  | { readonly kind: "constant"; readonly type: Type }
   | { readonly kind: "function"; readonly overloads: readonly FunctionType[] }
   | { readonly kind: "field" | "unknown" };
 
@@ -89,8 +91,10 @@ export class Scope {
   lookup(name: string, qualifier?: string): Meaning | undefined {
     const found = this.find(name, (entry) => entry.kind !== "tag", qualifier);
     if (found && "kind" in found) return found;
-    if (found) return reconcile(found.entries.map((entry) => found.scope.meaning(entry)));
-    return this.language === "cpp" ? this.lookupTag(name, qualifier) : undefined;
+    // A class that is in scope wins over a value that only a `using` could have brought in.
+    const isSettled = found && (qualifier !== undefined || this.nearness(found.entries[0]!) >= 0);
+    const tag = this.language === "cpp" && !isSettled ? this.lookupTag(name, qualifier) : undefined;
+    return tag ?? (found && reconcile(found.entries.map((entry) => found.scope.meaning(entry))));
   }
 
   lookupTag(name: string, qualifier?: string): Meaning | undefined {
@@ -125,7 +129,7 @@ export class Scope {
       const isType = parameter.type.includes("type_parameter");
       const name = isType ? parameter.children[0] : parameter.get("declarator");
       const meaning = { kind: "type", type: types[index] ?? UNKNOWN } as const;
-      if (name) scope.bind(name.text, isType ? meaning : { kind: "unknown" });
+      if (name) scope.bind(name.text, isType ? meaning : valueParameter(parameter, name, scope));
     });
     return scope;
   }
@@ -158,10 +162,13 @@ export class Scope {
       return takesGlobals ? this.visible(entries, "") : within;
     }
     if (entries.length < 2) return entries;
-    const nearness = ({ namespace }: Entry) =>
-      namespace.every((name, index) => name === this.namespace[index]) ? namespace.length : -1;
+    const nearness = (entry: Entry) => this.nearness(entry);
     const nearest = entries.reduce((best, entry) => Math.max(best, nearness(entry)), -1);
     return entries.filter((entry) => nearness(entry) === nearest);
+  }
+
+  private nearness({ namespace }: Entry): number {
+    return namespace.every((name, index) => name === this.namespace[index]) ? namespace.length : -1;
   }
 
   private entriesFor(name: string): readonly Entry[] {
@@ -185,4 +192,10 @@ export class Scope {
     }
     return meanings.get(entry)!;
   }
+}
+
+/** The `N` of `template <size_t N>`: its type is known, and its value is not. */
+function valueParameter(parameter: SyntaxNode, name: SyntaxNode, scope: Scope): Meaning {
+  const { type } = declare(parameter, name, scope);
+  return type.kind === "integer" ? { kind: "constant", type } : { kind: "unknown" };
 }

@@ -8,7 +8,7 @@ import { describedType } from "./declarators";
 import { meaningOf } from "./meanings";
 import { RecordLayout } from "./record";
 import type { Meaning, Scope } from "./scope";
-import { INT, pointerTo, type Type, UNKNOWN } from "./types";
+import { INT, type PointerType, pointerTo, type Type, UNKNOWN } from "./types";
 
 /** The type that a specifier names: `unsigned long`, `struct node`, `std::array<char, 8>`. */
 export function specifiedType(node: SyntaxNode, scope: Scope): Type {
@@ -105,7 +105,7 @@ function resolveTemplate(node: SyntaxNode, scope: Scope, qualifier?: string): Me
 
 type Model = (first: Type, second: SyntaxNode | undefined, scope: Scope) => Type;
 
-const wrapper = (target: Type, isSealed = false): Type => ({
+const wrapper = (target: Type, isSealed = false): PointerType => ({
   ...pointerTo(target),
   isWrapper: true,
   isSealed,
@@ -115,7 +115,10 @@ const wrapper = (target: Type, isSealed = false): Type => ({
 const MODELS = new Map<string, Model>([
   ["Capability", (target, isSealed) => wrapper(target, isSealed?.text === "true")],
   ["Sealed", (target) => wrapper(target, true)],
-  ["unique_ptr", (target) => wrapper(target.kind === "array" ? target.element : target)],
+  [
+    "unique_ptr",
+    (target) => ({ ...wrapper(target.kind === "array" ? target.element : target), isOwner: true }),
+  ],
   ["atomic", (value) => value],
   [
     "array",

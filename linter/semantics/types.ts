@@ -26,6 +26,8 @@ export interface PointerType extends Common {
   readonly isSealed?: boolean;
   /** A class that stands for a pointer: `CHERI::Capability` or a smart pointer. */
   readonly isWrapper?: boolean;
+  /** A smart pointer, which frees its object. */
+  readonly isOwner?: boolean;
 }
 
 export interface ArrayType extends Common {

@@ -24,8 +24,25 @@ export class SyntaxNode implements Span {
     return this.code.slice(this.start, this.end);
   }
 
+  /** A copy, without annotations, for a text in which the same code stands `distance` further on. */
+  moved(distance: number, code: string): SyntaxNode {
+    const copy = new SyntaxNode(
+      this.type,
+      this.role,
+      this.start + distance,
+      this.end + distance,
+      code,
+    );
+    if (this.children.length > 0) {
+      copy.children = this.children.map((child) => child.moved(distance, code));
+    }
+    copy.marks = this.marks;
+    return copy;
+  }
+
   get(role: string): SyntaxNode | undefined {
-    return this.children.find((child) => child.role === role);
+    for (const child of this.children) if (child.role === role) return child;
+    return undefined;
   }
 
   all(role: string): SyntaxNode[] {

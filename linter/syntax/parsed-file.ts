@@ -1,17 +1,31 @@
 import type { PreprocessedFile } from "../preprocessor/preprocessor";
 import type { Language, Source } from "../preprocessor/source";
-import type { Span } from "../preprocessor/tokens";
+import type { Span, Token } from "../preprocessor/tokens";
+import { BodyParser } from "./bodies";
 import type { SyntaxNode } from "./node";
 import type { Parse } from "./parser";
 import { type Simplified, simplify } from "./simplify";
 
 /** A file's tree, with the way back from the simplified text to what its author wrote. */
 export class ParsedFile {
+  /** Function bodies may be empty in it, until `wholeTree` is called. */
+  readonly root: SyntaxNode;
+  private emptyBodies: readonly SyntaxNode[];
+
   constructor(
     private readonly source: Source,
     private readonly code: Simplified,
-    readonly root: SyntaxNode,
-  ) {}
+    private readonly language: Language,
+    private readonly parser: BodyParser,
+  ) {
+    ({ root: this.root, bodies: this.emptyBodies } = parser.outline(code, language));
+  }
+
+  wholeTree(): SyntaxNode {
+    if (this.emptyBodies.length > 0) this.parser.fill(this.emptyBodies, this.code, this.language);
+    this.emptyBodies = [];
+    return this.root;
+  }
 
   /** Code that a macro produced maps to the macro's use. */
   sourceSpan(span: Span): Span {
@@ -65,8 +79,11 @@ const KEPT_VARIANTS = 6;
 /** Parses a header again only when the macros around it have changed its code. */
 export class ParseCache {
   private readonly variants = new WeakMap<Source, Map<string, ParsedFile>>();
+  private readonly parser: BodyParser;
 
-  constructor(private readonly parse: Parse) {}
+  constructor(parse: Parse) {
+    this.parser = new BodyParser(parse);
+  }
 
   get({ source, parts }: PreprocessedFile, language: Language): ParsedFile {
     const variants = this.variants.get(source) ?? new Map<string, ParsedFile>();
@@ -74,11 +91,11 @@ export class ParseCache {
     const key = `${language} ${parts.map((part) => part.id).join()}`;
     let file = variants.get(key);
     if (!file) {
-      const code = simplify(
-        parts.flatMap((part) => part.tokens),
-        language,
-      );
-      file = new ParsedFile(source, code, this.parse(code, language));
+      // Several times as fast as `flatMap`.
+      const tokens: Token[] = [];
+      for (const part of parts) for (const token of part.tokens) tokens.push(token);
+      const code = simplify(tokens, language);
+      file = new ParsedFile(source, code, language, this.parser);
     }
     variants.delete(key);
     variants.set(key, file);

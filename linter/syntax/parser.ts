@@ -5,10 +5,14 @@ import path from "node:path";
 import TreeSitter = require("web-tree-sitter");
 import { Limits, tooSlow, watchdog } from "../limits";
 import type { Language } from "../preprocessor/source";
+import type { Span } from "../preprocessor/tokens";
 import { SyntaxNode } from "./node";
 import type { Annotation, Simplified } from "./simplify";
 
-export type Parse = (code: Simplified, language: Language) => SyntaxNode;
+export type Code = Pick<Simplified, "text" | "annotations">;
+
+/** Parses the whole text, or one part of it. */
+export type Parse = (code: Code, language: Language, part?: Span) => SyntaxNode;
 
 /** Beside the bundle, or in its package when run from source. */
 function locate(name: string): string {
@@ -24,25 +28,31 @@ export function loadParser(): Promise<Parse> {
 
 async function load(): Promise<Parse> {
   await TreeSitter.Parser.init({ locateFile: () => locate("web-tree-sitter") });
-  const grammars = {
-    c: await TreeSitter.Language.load(locate("tree-sitter-c")),
-    cpp: await TreeSitter.Language.load(locate("tree-sitter-cpp")),
+  const parsers = {
+    c: await loadGrammar("tree-sitter-c"),
+    cpp: await loadGrammar("tree-sitter-cpp"),
   };
-  const parser = new TreeSitter.Parser();
-  return (code, language) => {
-    const progressCallback = () => watchdog.hasExpired;
-    const tree = parser
-      .setLanguage(grammars[language])
-      .parse(code.text, null, { progressCallback });
-    if (!tree) throw tooSlow();
+  const progressCallback = () => watchdog.hasExpired;
+  return (code, language, part) => {
+    const parser = parsers[language];
+    const tree = parser.parse(code.text.slice(part?.start, part?.end), null, { progressCallback });
+    if (!tree) {
+      // Or it would go on with this text the next time.
+      parser.reset();
+      throw tooSlow();
+    }
     const cursor = tree.walk();
     try {
-      return new TreeCopier(cursor, grammars[language], code).copy(0);
+      return new TreeCopier(cursor, tree.language, code, part?.start ?? 0).copy(0);
     } finally {
       cursor.delete();
       tree.delete();
     }
   };
+}
+
+async function loadGrammar(name: string): Promise<TreeSitter.Parser> {
+  return new TreeSitter.Parser().setLanguage(await TreeSitter.Language.load(locate(name)));
 }
 
 const LEAVES = new Set(["identifier", "field_identifier", "type_identifier", "primitive_type"]);
@@ -60,13 +70,14 @@ class TreeCopier {
   constructor(
     private readonly cursor: TreeSitter.TreeCursor,
     private readonly grammar: TreeSitter.Language,
-    private readonly code: Simplified,
+    private readonly code: Code,
+    private readonly origin: number,
   ) {}
 
-  copy(depth: number, { type } = this.kind(), start = this.cursor.startIndex): SyntaxNode {
+  copy(depth: number, { type } = this.kind(), start = this.start()): SyntaxNode {
     const { cursor } = this;
     const role = this.grammar.fields[cursor.currentFieldId] ?? undefined;
-    const node = new SyntaxNode(type, role, start, cursor.endIndex, this.code.text);
+    const node = new SyntaxNode(type, role, start, this.origin + cursor.endIndex, this.code.text);
     if (depth > Limits.syntaxDepth || type.endsWith("_literal")) return node;
     if (LEAVES.has(type) || !cursor.gotoFirstChild()) return node;
     const [children, marks]: [SyntaxNode[], string[]] = [[], []];
@@ -88,7 +99,7 @@ class TreeCopier {
     const kind = this.kind();
     const previous = children.at(-1);
     const isDue = (this.code.annotations[this.nextAnnotation]?.offset ?? Infinity) < parent.end;
-    const start = kind.isNamed || isDue ? this.cursor.startIndex : 0;
+    const start = kind.isNamed || isDue ? this.start() : 0;
     const annotations = isDue ? this.takeAnnotations(start) : undefined;
     const child = kind.isNamed ? this.copy(depth + 1, kind, start) : undefined;
     if (child) children.push(child);
@@ -104,6 +115,10 @@ class TreeCopier {
     const first = this.nextAnnotation;
     while ((annotations[this.nextAnnotation]?.offset ?? Infinity) <= offset) this.nextAnnotation++;
     return annotations.slice(first, this.nextAnnotation);
+  }
+
+  private start(): number {
+    return this.origin + this.cursor.startIndex;
   }
 
   private kind(): NodeKind {

@@ -35,6 +35,19 @@ describe("linting broken and hostile code", () => {
     });
   }
 
+  it("moves the findings of untouched functions along with an edit", async () => {
+    const last = "void g(long n) {\n  use(n);\n  use((char *)n);\n}\n";
+    await lint(`void f(long n) { use(n); }\n${last}`);
+    const [{ range }, ...rest] = await lint(`void f(long n) {\n  use(n, n);\n}\n${last}`);
+    assert.deepEqual([range.start, rest], [{ line: 5, character: 6 }, []]);
+  });
+
+  it("tells a class's body from a function's, when both follow a parenthesis", async () => {
+    const text = `struct A {} a; struct B : decltype(a) { long n; };
+      void f(B b) { use(b); use((char *)b.n); }`;
+    assert.deepEqual(brief(await lint(text, "base.cc")), ["2 int-to-pointer"]);
+  });
+
   it("never throws on mutated sources", async function () {
     this.timeout(0);
     const sources = readdirSync(CASES).map((name) => ({

@@ -11,3 +11,7 @@ void *a(void) { static char b[16]; return cheri_bounds_set(b + 8, 8); }
 void *b(char *p) { return cheri_bounds_set(p, 4096); }
 void *c(size_t n) { char *p = malloc(n + 8); return cheri_bounds_set(p, n + 1); }
 void *d(int big) { static char s[4], l[64]; return cheri_bounds_set(big ? l : s, big ? 64 : 4); }
+
+// It knows the size of a string literal
+const char *past_end(void) { return cheri_bounds_set("abc", 5); } // warning
+const char *with_end(void) { return cheri_bounds_set("abc", 4); }

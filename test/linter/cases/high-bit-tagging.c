@@ -21,3 +21,10 @@ uintptr_t f(int n) { return (uintptr_t)n | MARK; }
 uintptr_t a(void *p) { return (uintptr_t)p + MARK; } // warning
 void *b(uintptr_t v) { return (void *)(v & 0x0000ffffffffffff); } // warning
 void *c(uintptr_t v) { return (void *)((v + -256) & ~0xfULL); }
+
+// It reports masked flags, the sign bit, and shifting the high bits out
+void *masked(void *p, uint32_t tag) { return (void *)((uintptr_t)p | (tag & 0xff000000)); } // warning
+void *low_masked(void *p, uint32_t tag) { return (void *)((uintptr_t)p | (tag & 7)); }
+void *negative(void *p) { return (void *)((uintptr_t)p | INT32_MIN); } // warning
+void *shifted(void *p) { return (void *)(((uintptr_t)p << 4) >> 4); } // warning
+void *rounded(void *p) { return (void *)(((uintptr_t)p >> 4) << 4); }

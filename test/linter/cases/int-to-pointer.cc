@@ -32,3 +32,25 @@ auto twice(long n) { return 2 * n; }
 void *a() { return (void *)twice(1); } // warning
 void *b(std::vector<uint32_t> &v) { return (void *)v[0]; } // warning
 void *c(std::vector<uintptr_t> &v) { return (void *)v[0]; }
+
+// It knows what containers, atomics and structured bindings hold
+void held(std::vector<uint32_t> &list, std::array<uint32_t, 2> &two, std::atomic<uint32_t> &shared,
+          std::optional<uint32_t> maybe, std::pair<uint32_t, uintptr_t> both) {
+  for (auto item : list) use((int *)item); // warning
+  use((int *)list.back()); // warning
+  use((int *)two.at(1)); // warning
+  use((int *)shared.load()); // warning
+  use((int *)*maybe); // warning
+  auto [number, pointer] = both;
+  use((int *)number); // warning
+  use((int *)pointer);
+  use((int *)std::max(number, number)); // warning
+}
+
+// It knows the type of a template's value parameter
+template <uint32_t Address> int *registers() { return reinterpret_cast<int *>(Address); } // warning
+
+// It does not let a name in another namespace hide a class
+namespace board { constexpr int Port = 1; }
+struct Port { size_t where; };
+struct Serial : Port { void *start() { return (void *)where; } }; // warning

@@ -26,3 +26,8 @@ void e(void) { union { void *p; char bytes[16]; } u; use((struct node *)u.bytes)
 void f(void) { char bytes[32]; use((struct node *)(((uintptr_t)bytes + 7) & ~7)); }
 void g(char *p) { use((struct node *)p); }
 void h(void) { uint64_t words[2]; use((struct node *)words); }
+
+// It reports an odd offset past an aligned slot
+alignas(8) char slots[64];
+void **odd_slot(int i) { return (void **)(slots + i * 16 + 1); } // warning
+void **even_slot(int i) { return (void **)(slots + i * 16 + 8); }

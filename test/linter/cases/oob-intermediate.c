@@ -22,3 +22,6 @@ void a(char *s, int n) { char *p = s - 1; while (n--) *++p = 0; } // warning
 float b(float *v, int i) { float *one = v - 1; return one[i]; } // warning
 char c(char *end) { char *last = end - 1; return last[0]; }
 void d(char *s, char *end) { for (char *p = end - 1; p >= s; p--) *p = 0; }
+
+// It takes a string literal to be an object
+char digit(int c) { return *("0123456789" - 48 + c); } // warning

@@ -24,3 +24,10 @@ _Static_assert(sizeof(void *) >= sizeof(long), "wider");
 // It reports a whole pointer copied into a word
 void a(void *p) { long n; memcpy(&n, &p, sizeof p); } // warning
 void b(void *p) { uintptr_t n; memcpy(&n, &p, sizeof p); }
+
+// It reports a stride of 4, a word for the terminator, and an old-style static assertion
+void *slot(char *table, int i) { return *(void **)(table + i * 4); } // warning
+void *wide_slot(char *table, int i) { return *(void **)(table + i * 4 * 8); }
+void **ended(int n) { return malloc(n * sizeof(int) + sizeof(int)); } // warning
+void **counted(int n) { return malloc(n * sizeof(void *) + sizeof(int)); }
+typedef char fits[sizeof(void *) == sizeof(int) ? 1 : -1]; // warning

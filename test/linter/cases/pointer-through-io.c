@@ -31,3 +31,12 @@ int a(int fd, char *p) { int n; read(fd, &n, 4); read(fd, p, n); return *p; }
 void b(int fd, struct message *m) { read(fd, &m->kind, 4); read(fd, m->text, 4); read(fd, m, sizeof(int)); }
 char *c(int fd) { struct message m; read(fd, &m, sizeof m); m.text = ""; return m.text; }
 void d(int fd, void *p) { write(fd, &p, sizeof p); }
+
+// It knows a driver's input by its name, and leaves queues alone
+void from_uart(void) { char *name; uart_read(0, &name, sizeof name); } // warning
+void from_spi(void) { char *name; HAL_SPI_Receive(&bus, (uint8_t *)&name, 8, 100); } // warning
+void from_queue(void) { char *name; queue_receive(0, &name, sizeof name); }
+
+// It reports a uintptr_t from the bytes once it is made a pointer
+char *as_pointer(int fd, char *bytes) { read(fd, bytes, 8); return (char *)*(uintptr_t *)bytes; } // warning
+int as_number(int fd, char *bytes) { read(fd, bytes, 8); return *(uintptr_t *)bytes; }

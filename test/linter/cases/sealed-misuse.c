@@ -13,3 +13,7 @@ void f(Handle h, struct state *out) { memcpy(out, h, 4); } // warning
 int a(Handle h, void *key) { struct state *s = token_unseal(key, h); return s->count; }
 int b(Handle h, Handle *out) { *out = h; return h == out[1] && sizeof *h; }
 int c(int *p, void *key) { p = cheri_seal(p, key); p = cheri_unseal(p, key); return *p; }
+
+// It reports a flag that is set in a sealed pointer, and not one that is tested
+void *flagged(CHERI_SEALED(int *) handle) { return (void *)((uintptr_t)handle | 1); } // warning
+int tested(CHERI_SEALED(int *) handle) { return ((uintptr_t)handle & 1) != 0; }

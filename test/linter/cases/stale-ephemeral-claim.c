@@ -29,3 +29,23 @@ int b(Timeout *t, int *p) { heap_claim_ephemeral(t, p, 0); record(1); heap_claim
 int c(Timeout *t, int *p, int *q) { heap_claim_ephemeral(t, p, 0); record(1); return *q; }
 int d(Timeout *t, int *p) { heap_claim_ephemeral(t, p, 0); if (!*p) return record(1); return *p; }
 int e(Timeout *t, int *p) { heap_claim_ephemeral(t, p, 0); heap_claim(0, p); record(1); return *p; }
+
+// It accepts a use that a lasting claim covers, and an address that is only worked out
+int covered(Timeout *t, char *p) {
+  heap_claim(quota, p);
+  heap_claim_ephemeral(t, p);
+  thread_sleep(t);
+  return *p;
+}
+int located(Timeout *t, Timeout *p) {
+  heap_claim_ephemeral(t, p);
+  thread_sleep(t);
+  return &p->remaining == NULL;
+}
+
+// It knows that waiting calls the scheduler
+int waited(Timeout *t, char *p) {
+  heap_claim_ephemeral(t, p);
+  thread_millisecond_wait(1);
+  return *p; // warning
+}

@@ -22,3 +22,10 @@ char *a(struct value *v, int k, char *s) {
   if (!k) return v->text;
   return 0;
 }
+
+// It reports a pointer that comes out of an array or a uintptr_t member
+union cell { uint64_t raw; uintptr_t bits; void *slots[2]; };
+void *first_slot(uint64_t raw) { union cell c; c.raw = raw; return c.slots[0]; } // warning
+void *second_slot(union cell c, uint64_t raw) { c.raw = raw; return c.slots[1]; }
+void *from_bits(uint64_t raw) { union cell c; c.raw = raw; return (void *)c.bits; } // warning
+size_t only_bits(uint64_t raw) { union cell c; c.raw = raw; return c.bits; }
