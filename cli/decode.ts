@@ -13,7 +13,7 @@ export function register(program: Command): void {
   const format = new Option("--format <name>", "the architecture of raw bits or of a length");
   program
     .command("decode")
-    .description("Explain a capability, an mcause and mtval, or the bounds that a length needs.")
+    .description("explain a capability, an mcause and mtval, or the bounds that a length needs")
     .argument("<input...>", "raw bits, a line of a log, mcause and mtval, or `length N`")
     .addOption(format.choices(["cheriot", "riscv", "morello"]))
     // A capability that is pasted without quotes has words such as `---`.

@@ -19,7 +19,7 @@ interface Options {
 export function register(program: Command): void {
   program
     .command("inspect")
-    .description("List an image's compartments and threads, and what each can reach.")
+    .description("list an image's compartments and threads, and what each can reach")
     .argument("<file>", "a CHERIoT RTOS firmware image")
     .option("--device <name|address>", "show only who can reach this device")
     .option("--board <name|file>", "the board, which names the devices of a stripped image")

@@ -1,6 +1,8 @@
 import { Command, CommanderError } from "commander";
+import { existsSync } from "node:fs";
 import { version } from "../package.json";
 import { UserError } from "../support/errors";
+import { list } from "../support/format";
 import * as dap from "./dap";
 import * as decode from "./decode";
 import * as inspect from "./inspect";
@@ -21,8 +23,21 @@ const program = new Command("cheriot-debug")
 
 for (const command of [run, dap, lint, lsp, decode, inspect]) command.register(program);
 
-const args = process.argv.slice(2);
-program.parseAsync(args.length > 0 ? args : ["help"], { from: "user" }).catch((error: unknown) => {
+/** Whatever is not a command goes to `run`, whose complaint would hide a mistyped one. */
+function checkCommand(first: string): void {
+  const names = [...program.commands.map((command) => command.name()), "help"];
+  if (!/^\w[\w-]*$/.test(first) || names.includes(first) || existsSync(first)) return;
+  throw new UserError(
+    `${first} does not exist as a file or a command; give a firmware image's path, or one of ${list(names, "or")}.`,
+  );
+}
+
+async function main([first = "help", ...rest]: string[]): Promise<void> {
+  checkCommand(first);
+  await program.parseAsync([first, ...rest], { from: "user" });
+}
+
+main(process.argv.slice(2)).catch((error: unknown) => {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : WRONG_CALL;
   } else if (error instanceof UserError) {

@@ -119,7 +119,9 @@ export class Peripherals {
   }
 
   private lacks(part: string): never {
-    throw new UserError(`The board ${this.machine.board.name} has no ${part}.`);
+    throw new UserError(
+      `The board ${this.machine.board.name} has no ${part}; choose a board that has, such as sonata.`,
+    );
   }
 }
 

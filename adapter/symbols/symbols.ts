@@ -52,9 +52,9 @@ export class Symbols {
   private listener: ((warning: string) => void) | undefined;
 
   constructor(readonly elf?: Elf) {
-    const sections = new DwarfSections(elf, (problem) =>
+    const sections = new DwarfSections(elf, (problem, mend = "build it again with -g") =>
       this.warn(
-        `has debug information that cannot all be read (${problem}), so some lines and variables may be missing; build it again with -g.`,
+        `has debug information that cannot all be read (${problem}), so some lines and variables may be missing; ${mend}.`,
       ),
     );
     this.info = new DebugInfo(sections);

@@ -89,6 +89,7 @@ describe("board files", () => {
       BOARD.replace("5000,", "5000"),
       /not JSON \(invalid character .* at 11:3\)/,
     ],
+    "an ELF header": ["\x7fELF\x01\x01", /is a program, not a board file/],
     "a quoted address": [
       BOARD.replace("0x8f00b000", '"0x8f00b000"'),
       /"devices.uart.start" must be a 32-bit number/,

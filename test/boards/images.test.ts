@@ -19,6 +19,12 @@ function edited(name: string, edit: (bytes: Buffer) => unknown): Buffer {
   return bytes;
 }
 
+/** Sets `p_filesz` to 0 in each program header. */
+function emptySegments(elf: Buffer): void {
+  for (let index = 0; index < elf.readUInt16LE(44); index++)
+    elf.writeUInt32LE(0, elf.readUInt32LE(28) + index * 32 + 16);
+}
+
 function boot(file: string | Buffer, options: Partial<LoadOptions> = {}) {
   const firmware = loadImage(parseImage(Buffer.from(file), "image"), options);
   let output = "";
@@ -42,6 +48,12 @@ describe("loading an image", () => {
       assert.deepEqual(notices, [`Using the board ${board}, told from the image.`]);
     });
   }
+
+  it("warns that stripping has erased the debug library", () => {
+    const file = edited("sample", (elf) => new Elf(elf).section(".debug_code").bytes.fill(0));
+    const { notices } = loadImage(parseImage(file, "image"), {});
+    assert.match(notices[1], /has been erased.*--keep-section=\.debug_code/);
+  });
 
   it("runs an ELF file inside a UF2 file, from any slot and with its blocks in any order", () => {
     const file = toUf2(bytesOf("sonata-interrupts"), 0x1000_0000, SONATA_FAMILY);
@@ -106,6 +118,7 @@ describe("loading an image", () => {
     "app.o": [edited("hello", (elf) => (elf[16] = 1)), /an unlinked object file/],
     "app.json": ['{\n "compartments": {}}', /linker's report.*beside it, app\.$/],
     "sail.json": ['{"devices": {}}', /is a board file/],
+    "app.debug": [edited("hello", emptySegments), /has no code.*--only-keep-debug/],
     entry: [edited("hello", (elf) => elf.writeUInt32LE(16, 24)), /starts at 0x00000010/],
     "far.uf2": [
       toUf2(Buffer.of(1), 0x5000_0000),

@@ -96,6 +96,12 @@ describe("the run command", () => {
     });
   }
 
+  it("does not take a mistyped command for firmware", () => {
+    const { status, lines } = command(["inpsect", BARE]);
+    assert.deepEqual([status, lines.length], [2, 1]);
+    assert.match(lines[0], /inpsect does not exist as a file or a command;.* inspect/);
+  });
+
   describe("with the habits of cheriot_sim", () => {
     // The formats are those of the print statements in the Sail model.
     it("traces everything after a bare -v, and leaves the run as it was", () => {

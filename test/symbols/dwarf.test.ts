@@ -264,7 +264,7 @@ describe("damaged debug information", () => {
     const warningOf = (type, size) =>
       symbolsOf({ info: [...u32(type), ...u32(size), ...u32(1)] }, ["info"]).warnings[0];
     assert.match(warningOf(1, -1), /more than 64 MiB/);
-    assert.match(warningOf(2, 100), /not zlib/);
+    assert.match(warningOf(2, 100), /not zlib.*--decompress-debug-sections/);
   });
 
   it("stops at entries that nest too deeply", () => {

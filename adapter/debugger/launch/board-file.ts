@@ -13,7 +13,9 @@ import {
 import { UserError, messageOf } from "../../../support/errors";
 import { list } from "../../../support/format";
 import { decodeText } from "../../../support/text";
+import { isElf } from "../../symbols/elf/header";
 import { isFile, readUserFile } from "./files";
+import { isUf2 } from "./uf2";
 
 const BOARD_FILE = { noun: "the board file", largestMib: 1 };
 const SUFFIXES = ["", ".json", ".patch"];
@@ -84,9 +86,12 @@ function find(name: string, folders: readonly string[], project: string): Source
 
 function readSource(file: string): Source {
   const name = path.basename(file);
-  const text = decodeText(readUserFile(file, name, BOARD_FILE));
+  const bytes = readUserFile(file, name, BOARD_FILE);
+  if (isElf(bytes) || isUf2(bytes)) {
+    throw new UserError(`${name} is a program, not a board file; give a board's name or its JSON.`);
+  }
   try {
-    return { name, content: JSON5.parse<unknown>(text), folder: path.dirname(file) };
+    return { name, content: JSON5.parse<unknown>(decodeText(bytes)), folder: path.dirname(file) };
   } catch (error) {
     const problem = messageOf(error).replace(/^JSON5: /, "");
     throw new UserError(`The board file ${name} is not JSON (${problem}); mend it there.`);

@@ -52,6 +52,11 @@ function fromElf(file: Uint8Array, name: string): Image {
   if (elf.segments.length === 0) {
     throw new UserError(`${name} has nothing to load; give the linked firmware.`);
   }
+  if (elf.segments.every(({ bytes }) => bytes.length === 0)) {
+    throw new UserError(
+      `${name} has no code, as after objcopy --only-keep-debug; give the whole firmware image.`,
+    );
+  }
   const chunks = elf.segments.map(({ start, end, physicalAddress, bytes }) =>
     physicalAddress === start ? { start, end, bytes } : chunkAt(physicalAddress, bytes),
   );

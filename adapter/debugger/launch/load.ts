@@ -9,6 +9,7 @@ import { hex } from "../../../support/format";
 import { contains, overlaps } from "../../../support/range";
 import { RtosImage } from "../../rtos/image/image";
 import type { MemoryImport } from "../../rtos/image/types";
+import type { Elf } from "../../symbols/elf/elf";
 import { Symbols } from "../../symbols/symbols";
 import { chooseBoard, formatRange } from "./choose-board";
 import { type Image, type Placement, readImage } from "./image";
@@ -58,6 +59,7 @@ export function loadImage(image: Image, options: Omit<LoadOptions, "program">): 
     isOld && "The image predates return sentries, so it runs under the older rules for jumps.",
     board.family === "sail" && tohost === undefined && NO_MAILBOX,
     missingDeviceNotice(machine, imports),
+    elf && rtos && erasedCodeNotice(elf, rtos),
     RtosImage.unreadableNotice(symbols),
   ].filter((text) => typeof text === "string");
   return { machine, peripherals: new Peripherals(machine, board.timerHz), symbols, board, notices };
@@ -73,6 +75,17 @@ function reset(machine: Machine, board: BoardDescription, placed: Placement, nam
   const { resetTrapVector } = PLATFORMS[board.family];
   machine.writeSpecialRegister("mtcc", setAddress(EXECUTABLE_ROOT, resetTrapVector));
   machine.start(placed.entry);
+}
+
+/** The RTOS's library `debug` lies in `.debug_code`, which tools take for debug information. */
+function erasedCodeNotice(elf: Elf, rtos: RtosImage): string | undefined {
+  const erased = rtos.modules.find(({ code, exports }) => {
+    const bytes = elf.read(code.start, code.end - code.start);
+    // A module that exports nothing can be only an empty import table.
+    return exports.length > 0 && bytes.length > 0 && bytes.every((byte) => byte === 0);
+  });
+  if (!erased) return undefined;
+  return `The code at ${formatRange(erased.code)} has been erased, as --strip-debug erases the RTOS's debug library, so the firmware will fault; use the unstripped image, or strip it with --keep-section=.debug_code.`;
 }
 
 function missingDeviceNotice(

@@ -10,9 +10,6 @@ import { at, isIn } from "./ranges";
 /** A step, written as a story: it yields the addresses at which it wants to be woken next. */
 export type Plan<Result = Halt> = Generator<readonly AddressRange[], Result, void>;
 
-const VECTORED = 1;
-const VECTOR_TABLE_SIZE = 32 * 4;
-
 /** Carries out a plan as the firmware runs. */
 export class Stepper implements Monitor {
   conditions: StopConditions = {};
@@ -53,11 +50,9 @@ export function* reach(
   while (currentThreadId(debuggee) !== threadId);
 }
 
-/** Where traps enter. */
+/** Where all traps enter: CHERIoT has no vectored mode. */
 export function trapVector(target: Target): AddressRange {
-  const { address } = target.readSpecialRegister("mtcc");
-  const start = address - (address % 4);
-  return { start, end: start + (address & VECTORED ? VECTOR_TABLE_SIZE : 1) };
+  return at(target.readSpecialRegister("mtcc").address);
 }
 
 /** If an interrupt or a yield has just been taken, waits until the thread goes on where it was. */

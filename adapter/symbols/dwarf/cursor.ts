@@ -1,7 +1,15 @@
 import { WORD_SIZE } from "./constants";
 
 /** Debug information that breaks the format. It never leaves `adapter/symbols`. */
-export class DwarfError extends Error {}
+export class DwarfError extends Error {
+  constructor(
+    problem: string,
+    /** Given where the same build would have the same problem again. */
+    readonly mend?: string,
+  ) {
+    super(problem);
+  }
+}
 
 const MAX_LEB128_BYTES = 19;
 const LEB128_MORE = 0x80;
@@ -101,7 +109,11 @@ export class Cursor {
   /** The same, for a record that starts with its length. */
   record(): Cursor {
     const length = this.u32();
-    if (length >= RESERVED_LENGTH) throw new DwarfError("the 64-bit format is not supported");
+    if (length >= RESERVED_LENGTH)
+      throw new DwarfError(
+        "the 64-bit format is not supported",
+        "build it again without -gdwarf64",
+      );
     return this.take(length);
   }
 

@@ -42,7 +42,7 @@ export class DwarfSections {
   constructor(
     private readonly elf: Elf | undefined,
     /** Takes a cause, such as "data ends too soon in .debug_line". */
-    readonly report: (problem: string) => void,
+    readonly report: (problem: string, mend?: string) => void,
   ) {
     const segments = elf?.segments ?? [];
     const lowest = segments.reduce((least, { start }) => Math.min(least, start), Infinity);
@@ -71,7 +71,7 @@ export class DwarfSections {
       return read();
     } catch (error) {
       if (!(error instanceof DwarfError)) throw error;
-      this.report(`${error.message} in .debug_${name}`);
+      this.report(`${error.message} in .debug_${name}`, error.mend);
       return undefined;
     }
   }
@@ -115,7 +115,11 @@ function tooLarge(): DwarfError {
 
 function decompress(bytes: Buffer): Buffer {
   const header = new Cursor(bytes);
-  if (header.u32() !== ZLIB) throw new DwarfError("the compression is not zlib");
+  if (header.u32() !== ZLIB)
+    throw new DwarfError(
+      "the compression is not zlib",
+      "run it through llvm-objcopy --decompress-debug-sections",
+    );
   const size = header.u32();
   if (size > MAX_SECTION_BYTES) throw tooLarge();
   try {

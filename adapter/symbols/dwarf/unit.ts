@@ -133,7 +133,10 @@ function readHeader(cursor: Cursor, version: number): number {
   const early = version < 5 ? cursor.u32() : undefined;
   const type = version < 5 ? UnitType.compile : cursor.u8();
   if (type !== UnitType.compile && type !== UnitType.partial) {
-    throw new DwarfError("split and type units are not supported");
+    throw new DwarfError(
+      "split and type units are not supported",
+      "build it again without -gsplit-dwarf or -fdebug-types-section",
+    );
   }
   if (cursor.u8() !== WORD_SIZE) throw new DwarfError("addresses are not 32 bits wide");
   return early ?? cursor.u32();

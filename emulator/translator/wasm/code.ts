@@ -114,8 +114,6 @@ export const either = (condition: Value, ifTrue: Code, ifFalse: Code) =>
   startIf(condition) + ifTrue + "\x05" + ifFalse + END;
 /** `depth` counts the enclosing blocks, loops and ifs from the inside. */
 export const branch = (depth: number) => "\x0c" + unsignedLeb(depth);
-export const branchIf = (depth: number, condition: Value) =>
-  i32(condition) + "\x0d" + unsignedLeb(depth);
 export const returnWith = (value: Value) => i32(value) + "\x0f";
 /** Jumps to an entry of the table. All functions have the same type. */
 export const tailCall = (index: Value) => i32(index) + "\x13\x00\x00";
