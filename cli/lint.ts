@@ -25,6 +25,7 @@ export function register(program: Command): void {
 
 async function lint(paths: string[], { format, config }: Options): Promise<void> {
   // Loaded late, so that the other commands start without the parser.
+  (await import("../linter/tuning")).tuneForOnePass();
   const { lintPaths } = await import("../linter/batch");
   const { jsonReport, printable, textReport } = await import("../linter/reports/text");
   const { sarifReport } = await import("../linter/reports/sarif");

@@ -8,6 +8,7 @@ export function register(program: Command): void {
     .addOption(new Option("--stdio").hideHelp())
     .addOption(new Option("--clientProcessId <id>").hideHelp())
     .action(async () => {
+      (await import("../linter/tuning")).tuneForServer();
       const { serve } = await import("../linter/server/server");
       serve(process.stdin, process.stdout);
     });

@@ -1,5 +1,3 @@
-import { indexAtOrBefore } from "./syntax/parsed-file";
-
 /** From 0, in UTF-16 code units, as in LSP. */
 export interface Position {
   readonly line: number;
@@ -27,4 +25,16 @@ export class Lines {
   range({ start, end }: { start: number; end: number }): Range {
     return { start: this.position(start), end: this.position(end) };
   }
+}
+
+/** The index of the last of the sorted offsets that is not past `offset`, or 0. */
+export function indexAtOrBefore(offsets: readonly number[], offset: number): number {
+  let low = 0;
+  let high = offsets.length - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (offsets[middle]! <= offset) low = middle;
+    else high = middle - 1;
+  }
+  return low;
 }

@@ -6,7 +6,7 @@ const DIRECTIVE = /\bNOLINT(NEXTLINE|BEGIN|END)?\b(?:\(([^)]*)\))?/g;
 interface Suppression {
   readonly first: number;
   last: number;
-  /** As written, or undefined for all rules. */
+  /** As written but for blanks, or undefined for all rules. */
   readonly rules: string | undefined;
 }
 
@@ -17,7 +17,8 @@ export function suppressionsIn(
 ): (rule: string, line: number) => boolean {
   const suppressions: Suppression[] = [];
   for (const { start, end } of source.comments) {
-    for (const { 1: kind, 2: rules, index } of source.text.slice(start, end).matchAll(DIRECTIVE)) {
+    for (const { 1: kind, 2: list, index } of source.text.slice(start, end).matchAll(DIRECTIVE)) {
+      const rules = list?.replace(/\s/g, "");
       const line = lines.position(kind === "NEXTLINE" ? end : start + index).line;
       const first = kind === "NEXTLINE" ? line + 1 : line;
       if (kind === "END") {
@@ -39,5 +40,5 @@ export function suppressionsIn(
 function names(list: string | undefined, rule: string): boolean {
   const matches = (name: string) =>
     name.endsWith("*") ? rule.startsWith(name.slice(0, -1)) : name === rule;
-  return list?.split(",").some((name) => matches(name.trim())) ?? true;
+  return list?.split(",").some(matches) ?? true;
 }

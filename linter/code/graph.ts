@@ -115,5 +115,7 @@ export class GraphBuilder {
 }
 
 function isShortCircuit(expression: Expression): boolean {
-  return expression.kind === "binary" && ["&&", "||"].includes(expression.operator);
+  return (
+    expression.kind === "binary" && (expression.operator === "&&" || expression.operator === "||")
+  );
 }

@@ -26,10 +26,13 @@ import { construct, store } from "./initializers";
 import { lowerOperators, parenthesisedType } from "./operators";
 import { assignProperty } from "./wrappers";
 
+const NEVER_REGROUPED = new Set(["assignment_expression", "qualified_identifier"]);
+
 /** Gives an expression its types. What is missing or not understood has an unknown type. */
 export function lower(node: SyntaxNode | undefined, scope: Scope): Expression {
   if (!node) return build.other({ start: 0, end: 0 });
-  return node.children.length === 0 ? lowerOperand(node, scope) : lowerOperators(node, scope);
+  const isAlone = node.children.length === 0 || NEVER_REGROUPED.has(node.type);
+  return isAlone ? lowerOperand(node, scope) : lowerOperators(node, scope);
 }
 
 export function lowerAll(list: SyntaxNode | undefined, scope: Scope): Expression[] {

@@ -6,6 +6,8 @@ import type { Step } from "./graph";
 
 export type OfKind<Kind extends Expression["kind"]> = Extract<Expression, { kind: Kind }>;
 
+const NONE: readonly Expression[] = [];
+
 /** A function or a lambda, or the initial values of a file's variables. */
 export class Routine {
   private readonly byKind = new Map<Expression["kind"], Expression[]>();
@@ -16,7 +18,7 @@ export class Routine {
     readonly parameters: readonly Variable[],
     readonly steps: ReadonlyMap<Expression, Step>,
   ) {
-    for (const expression of steps.keys()) append(this.byKind, expression.kind, expression);
+    steps.forEach((_, expression) => append(this.byKind, expression.kind, expression));
   }
 
   get isLambda(): boolean {
@@ -25,6 +27,6 @@ export class Routine {
 
   /** The expressions of one kind that it evaluates, in source order. */
   all<Kind extends Expression["kind"]>(kind: Kind): readonly OfKind<Kind>[] {
-    return (this.byKind.get(kind) ?? []) as OfKind<Kind>[];
+    return (this.byKind.get(kind) ?? NONE) as readonly OfKind<Kind>[];
   }
 }

@@ -1,5 +1,5 @@
 import { type Declared, declare, initialValue } from "../semantics/declarators";
-import { namespaceNames } from "../semantics/entries";
+import { declaredName, namespaceNames } from "../semantics/entries";
 import { variableOf } from "../semantics/meanings";
 import type { RecordLayout } from "../semantics/record";
 import type { Scope, Variable } from "../semantics/scope";
@@ -168,7 +168,7 @@ export class Unit implements Declarer {
 
   private definition(node: SyntaxNode, outer: Scope): void {
     this.visitAll(node.all("type"), outer);
-    const home = homeOf(declare(node, node.get("declarator"), outer).name, outer);
+    const home = homeOf(declaredName(node.get("declarator")), outer);
     const declared = declare(node, node.get("declarator"), home);
     const { type, name } = declared;
     const signature = type.kind === "function" ? this.function(declared, type, home) : undefined;

@@ -20,6 +20,7 @@ export interface Definitions {
 export type Visitor = (event: Event) => boolean;
 
 const OPEN: Definitions = { writes: [], isOpen: true };
+const CHANGING_KINDS = ["assignment", "address", "call", "other"] as const;
 const rootOf = (place: string) => place.slice(0, place.indexOf(";"));
 
 /** Answers questions about the order of events in one function, by searching its graph on demand. */
@@ -32,17 +33,9 @@ export class Flow {
   /** The place that each expression assigns, or lets other code change. */
   private readonly changes = new Map<Expression, string[]>();
   private readonly changers = new Map<string, Expression[]>();
+  private isIndexed = false;
 
-  constructor(readonly routine: Routine) {
-    for (const expression of routine.steps.keys()) {
-      for (const object of changedBy(expression)) {
-        const place = placeOf(object);
-        if (!place) continue;
-        append(this.changes, expression, place);
-        append(this.changers, rootOf(place), expression);
-      }
-    }
-  }
+  constructor(readonly routine: Routine) {}
 
   /** Visits, once each, the events that can follow `start`. */
   forward(start: Expression, visit: Visitor): void {
@@ -56,6 +49,7 @@ export class Flow {
 
   /** Whether an event may change what `place` holds. */
   mayChange(event: Event, place: string): boolean {
+    this.indexChanges();
     const changed = event.kind === "evaluate" ? this.changes.get(event.expression) : undefined;
     return !!changed?.some((other) => place.startsWith(other) || place.includes(`[${other}`));
   }
@@ -109,6 +103,7 @@ export class Flow {
   }
 
   private findDefinitions(read: Expression): Definitions {
+    this.indexChanges();
     const place = placeOf(read);
     const changers = place && this.changers.get(rootOf(place));
     if (!changers) return OPEN;
@@ -134,6 +129,22 @@ export class Flow {
     });
     if (!isComplete || writes.length === 0 || writes.length > Limits.reachingWrites) return OPEN;
     return { writes, isOpen };
+  }
+
+  /** Left until needed, as no rule asks anything of most functions. */
+  private indexChanges(): void {
+    if (this.isIndexed) return;
+    this.isIndexed = true;
+    for (const kind of CHANGING_KINDS) {
+      for (const expression of this.routine.all(kind)) {
+        for (const object of changedBy(expression)) {
+          const place = placeOf(object);
+          if (!place) continue;
+          append(this.changes, expression, place);
+          append(this.changers, rootOf(place), expression);
+        }
+      }
+    }
   }
 
   private search(

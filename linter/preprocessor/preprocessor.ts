@@ -68,7 +68,8 @@ export class Preprocessor {
   }
 
   private holds(directive: string, condition: Token[], source: Source): boolean {
-    if (directive === "else") return true;
+    // A condition that is not typed yet should not hide the rest of the file.
+    if (directive === "else" || condition.length === 0) return true;
     if (directive.endsWith("def")) {
       return this.macros.has(condition[0]?.text ?? "") !== directive.endsWith("ndef");
     }

@@ -23,22 +23,24 @@ export interface LexedText {
   readonly comments: readonly Span[];
 }
 
-const TOKEN = new RegExp(
-  [
-    /(\r\n?|\n)/,
-    /(\/\/(?:[^\\\r\n]+|\\\r?\n|\\)*|\/\*[^]*?(?:\*\/|$))/,
-    /(?:u8|[uUL])?R"(?<fence>[^\s()\\]{0,16})\([^]*?(?:\)\k<fence>"|$)/,
-    // An unclosed literal ends with its line, so that half-typed code spoils no more than that.
-    /(?:u8|[uUL])?(?:"(?:[^"\\\r\n]+|\\\r\n|\\[^])*"?|'(?:[^'\\\r\n]+|\\.)*'?)/,
-    /([A-Za-z_$\u00aa-\ufefe][\w$\u00aa-\ufefe]*)/,
-    /\.?\d(?:[eEpP][+-]|'?\w|\.)*/,
-    /(\\[ \t]*(?:\r\n?|\n))/,
-    /\.\.\.|<=>|<<=|>>=|->\*?|\+\+|--|<<|>>|&&|\|\||::|##|[-+*/%&|^!=<>]=|\S/,
-  ]
-    .map((part) => part.source)
-    .join("|"),
-  "g",
+const sticky = (...parts: RegExp[]) => new RegExp(parts.map(({ source }) => source).join("|"), "y");
+
+const BLANKS = sticky(/[^\S\r\n]+/, /\\[ \t]*(?:\r\n?|\n)/);
+const COMMENT = sticky(/\/\/(?:[^\\\r\n]+|\\\r?\n|\\)*/, /\/\*[^]*?(?:\*\/|$)/);
+const WORD = sticky(/(?!(?:u8|[uUL])?(?:R?"|'))[A-Za-z_$\u00aa-\ufefe][\w$\u00aa-\ufefe]*/);
+const OTHER = sticky(
+  /(?:u8|[uUL])?R"([^\s()\\]{0,16})\([^]*?(?:\)\1"|$)/,
+  // An unclosed literal ends with its line, so that half-typed code spoils no more than that.
+  /(?:u8|[uUL])?(?:"(?:[^"\\\r\n]+|\\\r\n|\\[^])*"?|'(?:[^'\\\r\n]+|\\.)*'?)/,
+  /\.?\d(?:[eEpP][+-]|'?\w|\.)*/,
+  /\.\.\.|<=>|<<=|>>=|->\*?|\+\+|--|<<|>>|&&|\|\||::|##|[-+*/%&|^!=<>]=|[^]/,
 );
+
+/** Where a match at `start` ends, or 0. Unlike `exec`, `test` allocates nothing. */
+function endOf(pattern: RegExp, text: string, start: number): number {
+  pattern.lastIndex = start;
+  return pattern.test(text) ? pattern.lastIndex : 0;
+}
 
 /** Splits C or C++ into preprocessing tokens. It accepts any text. */
 export function lex(text: string): LexedText {
@@ -46,18 +48,22 @@ export function lex(text: string): LexedText {
   const comments: Span[] = [];
   let group: Group | undefined;
   let startsLine = true;
-  TOKEN.lastIndex = 0;
-  for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
-    const [start, end] = [match.index, TOKEN.lastIndex];
-    if (match[1]) {
+  for (let start = 0, end; start < text.length; start = end) {
+    const first = text[start]!;
+    end = start + 1;
+    if (first === " " || first === "\t") continue;
+    if (first === "\n" || first === "\r") {
       startsLine = true;
       if (group?.isDirective) group = undefined;
-    } else if (match[2]) {
+    } else if (first === "/" && (end = endOf(COMMENT, text, start))) {
       comments.push({ start, end });
-    } else if (!match[5]) {
-      const isDirective = startsLine && match[0] === "#";
+    } else if (!(end = endOf(BLANKS, text, start))) {
+      const wordEnd = endOf(WORD, text, start);
+      end = wordEnd || endOf(OTHER, text, start);
+      const token = { text: text.slice(start, end), isWord: wordEnd > 0, start, end };
+      const isDirective = startsLine && token.text === "#";
       if (isDirective || !group) groups.push((group = { isDirective, tokens: [] }));
-      if (!isDirective) group.tokens.push({ text: match[0], isWord: !!match[4], start, end });
+      if (!isDirective) group.tokens.push(token);
       startsLine = false;
     }
   }

@@ -33,7 +33,8 @@ export function readConfiguration(file: string): Configuration {
 
 function parse(text: string): unknown {
   try {
-    return text.trim() === "" ? {} : JSON5.parse(text);
+    const isBlank = text.replace(/\/\/.*|\/\*[^]*?(?:\*\/|$)/g, "").trim() === "";
+    return isBlank ? {} : JSON5.parse(text);
   } catch (error) {
     throw new UserError(`${messageOf(error).replace("JSON5: ", "")}; mend its JSON.`);
   }
@@ -56,7 +57,9 @@ function interpret(json: unknown, folder: string): Configuration {
       )}.`,
     );
   });
-  const globs = strings(settings, "exclude").map((glob) => glob.replace(/^\.\/|\/$/g, ""));
+  const globs = strings(settings, "exclude").map((glob) =>
+    glob.replaceAll("\\", "/").replace(/^\.?\/|\/$/g, ""),
+  );
   const matches = picomatch(globs.filter(Boolean), { dot: true });
   return {
     rules: new Map(rules),

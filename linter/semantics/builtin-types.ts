@@ -51,6 +51,12 @@ const KEYWORDS = new Set(["signed", "unsigned", "char", "short", "int", "long", 
 export function builtinType(spelling: string): Type | undefined {
   const named = BY_NAME.get(spelling);
   if (named || !(KEYWORDS.has(spelling) || spelling.includes(" "))) return named;
+  const type = keywordType(spelling);
+  if (type) BY_NAME.set(spelling, type);
+  return type;
+}
+
+function keywordType(spelling: string): Type | undefined {
   const words = spelling.split(" ");
   if (!words.every((word) => KEYWORDS.has(word))) return undefined;
   const count = (keyword: string) => words.filter((word) => word === keyword).length;

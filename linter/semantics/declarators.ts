@@ -43,7 +43,7 @@ export function declare(
   scope: Scope,
 ): Declared {
   const specifier = node.get("type");
-  const annotations = leadingAnnotations(node);
+  const annotations = gatherAnnotations(node, []);
   let type = qualify(specifier ? specifiedType(specifier, scope) : UNKNOWN, node);
   let value = node.get("default_value") ?? node.get("value");
   let parameters: Declared[] = [];
@@ -51,7 +51,7 @@ export function declare(
   let part = declarator;
   for (; part?.type.endsWith("_declarator"); part = innerDeclarator(part)) {
     if (part.type === "structured_binding_declarator") break;
-    annotations.push(...part.annotations, ...part.children.flatMap(ownAnnotations));
+    gatherAnnotations(part, annotations);
     if (part.type === "init_declarator") value = part.get("value");
     else if (part.type.endsWith("pointer_declarator")) type = qualify(pointerTo(type), part);
     else if (part.type.endsWith("array_declarator")) type = arrayOf(type, part, value, scope);
@@ -90,10 +90,13 @@ function isPlaceholder(specifier: SyntaxNode | undefined, scope: Scope): boolean
   return name.test(specifier.text);
 }
 
-/** Those among the specifiers. Any just after a record's body are the record's own. */
-function leadingAnnotations(node: SyntaxNode): Annotation[] {
-  const specifiers = node.children.filter((child) => child.role !== "declarator");
-  return [...node.annotations, ...specifiers.flatMap(ownAnnotations)];
+/** Adds those among a node's specifiers. Any just after a record's body are the record's own. */
+function gatherAnnotations(node: SyntaxNode, all: Annotation[]): Annotation[] {
+  if (node.annotations.length > 0) all.push(...node.annotations);
+  for (const child of node.children) {
+    if (child.annotations.length > 0) all.push(...ownAnnotations(child));
+  }
+  return all;
 }
 
 function ownAnnotations(node: SyntaxNode): readonly Annotation[] {

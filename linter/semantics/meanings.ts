@@ -74,6 +74,7 @@ function enumerator(
 
 /** One meaning for a name that is declared several times, or unknown if they disagree. */
 export function reconcile(meanings: readonly Meaning[]): Meaning {
+  if (meanings.length === 1) return meanings[0]!;
   const all = meanings.filter((meaning) => meaning.kind !== "unknown");
   const last = all.at(-1);
   if (!last || all.some(({ kind }) => kind !== last.kind)) return { kind: "unknown" };

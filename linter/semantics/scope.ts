@@ -1,4 +1,3 @@
-import { remember } from "../../support/collections";
 import { watchdog } from "../limits";
 import type { Language } from "../preprocessor/source";
 import type { SyntaxNode } from "../syntax/node";
@@ -42,6 +41,8 @@ interface Contents {
   readonly templateDepth?: number;
 }
 
+const NONE: readonly never[] = [];
+
 /** A file, namespace, record, template or block. Names are resolved when first asked for. */
 export class Scope {
   readonly namespace: readonly string[];
@@ -60,7 +61,7 @@ export class Scope {
     private readonly parent: Scope | undefined,
     contents: Contents,
   ) {
-    this.tiers = contents.tiers ?? [];
+    this.tiers = contents.tiers ?? NONE;
     this.record = contents.record;
     this.namespace = contents.namespace ?? parent?.namespace ?? [];
     this.templateDepth = contents.templateDepth ?? parent?.templateDepth ?? 0;
@@ -172,11 +173,18 @@ export class Scope {
   }
 
   private entriesFor(name: string): readonly Entry[] {
-    if (this.tiers.length === 0) return this.entries?.get(name) ?? [];
-    return remember((this.entries ??= new Map<string, readonly Entry[]>()), name, () => {
-      const tier = this.tiers.find((indexes) => indexes.some((index) => index.has(name)));
-      return tier?.flatMap((index) => index.get(name) ?? []) ?? [];
-    });
+    const known = this.entries?.get(name);
+    if (known || this.tiers.length === 0) return known ?? NONE;
+    let entries: readonly Entry[] = NONE;
+    for (const indexes of this.tiers) {
+      for (const index of indexes) {
+        const more = index.get(name);
+        if (more) entries = entries.concat(more);
+      }
+      if (entries.length > 0) break;
+    }
+    (this.entries ??= new Map()).set(name, entries);
+    return entries;
   }
 
   private meaning(entry: Entry): Meaning {

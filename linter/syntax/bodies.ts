@@ -1,9 +1,12 @@
 import type { Language } from "../preprocessor/source";
 import type { Span } from "../preprocessor/tokens";
+import { Abridged } from "./abridged";
 import type { SyntaxNode } from "./node";
 import type { Code, Parse } from "./parser";
 import type { Simplified } from "./simplify";
 
+/** As many as one file can need. */
+const KEPT_OUTLINES = 3;
 const ENDS_SIGNATURE = new Set([")", "const", "noexcept", "override", "final"]);
 
 /** A file's declarations, and the function bodies in it that are still empty. */
@@ -19,6 +22,8 @@ export interface Outline {
 export class BodyParser {
   /** The bodies of the latest file, by their language and text. */
   private latest = new Map<string, SyntaxNode>();
+  /** An edit within a body leaves the rest of its file as it was. */
+  private outlines: { code: Code; language: Language; root: SyntaxNode }[] = [];
 
   constructor(private readonly parse: Parse) {}
 
@@ -41,7 +46,7 @@ export class BodyParser {
       const key = annotations.length === 0 ? language + text : undefined;
       const old = key === undefined ? undefined : this.latest.get(key);
       const root =
-        old?.moved(body.start - old.start, code.text) ??
+        old?.copy(code.text, (offset) => offset + body.start - old.start) ??
         this.parse({ text: code.text, annotations }, language, body);
       const [first] = root.children;
       const isWhole = root.children.length === 1 && first?.type === body.type;
@@ -52,7 +57,15 @@ export class BodyParser {
   }
 
   private parseWithout(spans: readonly Span[], code: Code, language: Language): Outline {
-    const root = this.parse(withEmpty(spans, code), language);
+    const abridged = new Abridged(code, spans);
+    let known = this.outlines.find(
+      (old) => old.language === language && abridged.matches(old.code),
+    );
+    if (!known) {
+      known = { code: abridged, language, root: this.parse(abridged, language) };
+      this.outlines = [known, ...this.outlines.slice(0, KEPT_OUTLINES - 1)];
+    }
+    const root = abridged.restore(known.root, known.code);
     const blocks = blocksIn(root, new Map());
     const found = spans.filter(({ start, end }) => blocks.get(start)?.end === end);
     return { root, bodies: found.map(({ start }) => blocks.get(start)!) };
@@ -79,20 +92,6 @@ function likelyBodies({ text, tokens, offsets }: Simplified): Span[] {
     }
   });
   return spans;
-}
-
-/** Everything keeps its offset. The semicolon tells a block from a list of values. */
-function withEmpty(bodies: readonly Span[], code: Code): Code {
-  let text = "";
-  for (const { start, end } of bodies) {
-    text += `${code.text.slice(text.length, start)}${"{;".padEnd(end - start - 1)}}`;
-  }
-  let next = 0;
-  const annotations = code.annotations.filter(({ offset }) => {
-    while (offset >= (bodies[next]?.end ?? Infinity)) next++;
-    return offset <= (bodies[next]?.start ?? Infinity);
-  });
-  return { text: text + code.text.slice(text.length), annotations };
 }
 
 function blocksIn(node: SyntaxNode, blocks: Map<number, SyntaxNode>): Map<number, SyntaxNode> {

@@ -24,18 +24,17 @@ export class SyntaxNode implements Span {
     return this.code.slice(this.start, this.end);
   }
 
-  /** A copy, without annotations, for a text in which the same code stands `distance` further on. */
-  moved(distance: number, code: string): SyntaxNode {
-    const copy = new SyntaxNode(
-      this.type,
-      this.role,
-      this.start + distance,
-      this.end + distance,
-      code,
-    );
-    if (this.children.length > 0) {
-      copy.children = this.children.map((child) => child.moved(distance, code));
-    }
+  /** A copy for another text, in which the same code stands elsewhere. */
+  copy(
+    code: string,
+    move: (offset: number) => number,
+    replace = (own: Annotation) => own,
+  ): SyntaxNode {
+    const copy = new SyntaxNode(this.type, this.role, move(this.start), move(this.end), code);
+    const { children, annotations } = this;
+    if (children.length > 0)
+      copy.children = children.map((child) => child.copy(code, move, replace));
+    if (annotations.length > 0) copy.annotations = annotations.map(replace);
     copy.marks = this.marks;
     return copy;
   }

@@ -1,3 +1,4 @@
+import { indexAtOrBefore } from "../lines";
 import type { PreprocessedFile } from "../preprocessor/preprocessor";
 import type { Language, Source } from "../preprocessor/source";
 import type { Span, Token } from "../preprocessor/tokens";
@@ -61,17 +62,6 @@ export class ParsedFile {
   private tokenRange({ start, end }: Span): [number, number] {
     return [indexAtOrBefore(this.code.offsets, start), indexAtOrBefore(this.code.offsets, end - 1)];
   }
-}
-
-/** The index of the last of the sorted offsets that is not past `offset`, or 0. */
-export function indexAtOrBefore(offsets: readonly number[], offset: number): number {
-  let [low, high] = [0, offsets.length - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (offsets[middle]! <= offset) low = middle;
-    else high = middle - 1;
-  }
-  return low;
 }
 
 const KEPT_VARIANTS = 6;

@@ -28,13 +28,13 @@ export function loadParser(): Promise<Parse> {
 
 async function load(): Promise<Parse> {
   await TreeSitter.Parser.init({ locateFile: () => locate("web-tree-sitter") });
-  const parsers = {
+  const grammars = {
     c: await loadGrammar("tree-sitter-c"),
     cpp: await loadGrammar("tree-sitter-cpp"),
   };
   const progressCallback = () => watchdog.hasExpired;
   return (code, language, part) => {
-    const parser = parsers[language];
+    const { parser } = grammars[language];
     const tree = parser.parse(code.text.slice(part?.start, part?.end), null, { progressCallback });
     if (!tree) {
       // Or it would go on with this text the next time.
@@ -43,7 +43,7 @@ async function load(): Promise<Parse> {
     }
     const cursor = tree.walk();
     try {
-      return new TreeCopier(cursor, tree.language, code, part?.start ?? 0).copy(0);
+      return new TreeCopier(cursor, grammars[language], code, part?.start ?? 0).copy(0);
     } finally {
       cursor.delete();
       tree.delete();
@@ -51,8 +51,16 @@ async function load(): Promise<Parse> {
   };
 }
 
-async function loadGrammar(name: string): Promise<TreeSitter.Parser> {
-  return new TreeSitter.Parser().setLanguage(await TreeSitter.Language.load(locate(name)));
+interface Grammar {
+  readonly parser: TreeSitter.Parser;
+  readonly roles: readonly (string | null)[];
+  readonly kinds: Map<number, NodeKind>;
+}
+
+async function loadGrammar(name: string): Promise<Grammar> {
+  const language = await TreeSitter.Language.load(locate(name));
+  const roles = language.fields.map((field) => field && intern(field));
+  return { parser: new TreeSitter.Parser().setLanguage(language), roles, kinds: new Map() };
 }
 
 const LEAVES = new Set(["identifier", "field_identifier", "type_identifier", "primitive_type"]);
@@ -60,50 +68,47 @@ const LEAVES = new Set(["identifier", "field_identifier", "type_identifier", "pr
 interface NodeKind {
   readonly type: string;
   readonly isNamed: boolean;
+  readonly isLeaf: boolean;
 }
 
 /** Copies a tree, and hangs each annotation on the node that it was written for. */
 class TreeCopier {
-  private readonly kinds = new Map<number, NodeKind>();
   private nextAnnotation = 0;
+  /** Those of all the nodes that are being copied. Each takes its own off the end when it is done. */
+  private readonly children: SyntaxNode[] = [];
+  private readonly marks: string[] = [];
 
   constructor(
     private readonly cursor: TreeSitter.TreeCursor,
-    private readonly grammar: TreeSitter.Language,
+    private readonly grammar: Grammar,
     private readonly code: Code,
     private readonly origin: number,
   ) {}
 
-  copy(depth: number, { type } = this.kind(), start = this.start()): SyntaxNode {
-    const { cursor } = this;
-    const role = this.grammar.fields[cursor.currentFieldId] ?? undefined;
+  copy(depth: number, { type, isLeaf } = this.kind(), start = this.start()): SyntaxNode {
+    const { cursor, children, marks } = this;
+    const role = this.grammar.roles[cursor.currentFieldId] ?? undefined;
     const node = new SyntaxNode(type, role, start, this.origin + cursor.endIndex, this.code.text);
-    if (depth > Limits.syntaxDepth || type.endsWith("_literal")) return node;
-    if (LEAVES.has(type) || !cursor.gotoFirstChild()) return node;
-    const [children, marks]: [SyntaxNode[], string[]] = [[], []];
-    do this.copyChild(node, children, marks, depth);
+    if (depth > Limits.syntaxDepth || isLeaf || !cursor.gotoFirstChild()) return node;
+    const firstChild = children.length;
+    const firstMark = marks.length;
+    do this.copyChild(node, children.length > firstChild ? children.at(-1) : undefined, depth);
     while (cursor.gotoNextSibling());
     cursor.gotoParent();
-    // A copy has no spare capacity, which matters as trees are kept.
-    if (children.length > 0) node.children = children.slice();
-    if (marks.length > 0) node.marks = marks.slice();
+    if (children.length > firstChild) node.children = children.splice(firstChild);
+    if (marks.length > firstMark) node.marks = marks.splice(firstMark);
     return node;
   }
 
-  private copyChild(
-    parent: SyntaxNode,
-    children: SyntaxNode[],
-    marks: string[],
-    depth: number,
-  ): void {
+  private copyChild(parent: SyntaxNode, previous: SyntaxNode | undefined, depth: number): void {
     const kind = this.kind();
-    const previous = children.at(-1);
-    const isDue = (this.code.annotations[this.nextAnnotation]?.offset ?? Infinity) < parent.end;
+    const next = this.code.annotations[this.nextAnnotation];
+    const isDue = !!next && next.offset < parent.end;
     const start = kind.isNamed || isDue ? this.start() : 0;
     const annotations = isDue ? this.takeAnnotations(start) : undefined;
     const child = kind.isNamed ? this.copy(depth + 1, kind, start) : undefined;
-    if (child) children.push(child);
-    else marks.push(kind.type);
+    if (child) this.children.push(child);
+    else this.marks.push(kind.type);
     if (!annotations?.length) return;
     const followsBody = previous?.isRecordSpecifier && previous.end + 1 === start;
     const owner = followsBody && previous.get("body") ? previous : (child ?? previous ?? parent);
@@ -122,12 +127,19 @@ class TreeCopier {
   }
 
   private kind(): NodeKind {
-    const id = this.cursor.nodeTypeId;
-    let kind = this.kinds.get(id);
+    const { cursor } = this;
+    const id = cursor.nodeTypeId;
+    let kind = this.grammar.kinds.get(id);
     if (!kind) {
-      kind = { type: this.cursor.nodeType, isNamed: this.cursor.nodeIsNamed };
-      this.kinds.set(id, kind);
+      const type = intern(cursor.nodeType);
+      const isLeaf = LEAVES.has(type) || type.endsWith("_literal");
+      this.grammar.kinds.set(id, (kind = { type, isNamed: cursor.nodeIsNamed, isLeaf }));
     }
     return kind;
   }
+}
+
+/** V8 compares two property names by their addresses, and other strings by their letters. */
+function intern(text: string): string {
+  return Object.keys({ [text]: true })[0]!;
 }

@@ -36,6 +36,13 @@ const TYPEOF = words("typeof __typeof __typeof__ typeof_unqual");
 const TYPE_STARTS = words("void char short int long unsigned signed struct union enum const");
 const RECORD_KEYS = words("struct union class");
 const INTRODUCERS = new Set([...ALIGNAS, ...words("__attribute__ __attribute __declspec _Pragma")]);
+const REWRITTEN = new Set([
+  ...INTRODUCERS,
+  ...TYPEOF,
+  ...DROPPED,
+  ...RECORD_KEYS,
+  ...words("[ pragma __cheri_addr __cheri_offset _Atomic this extern operator __sealed_capability"),
+]);
 
 export function simplify(tokens: readonly Token[], language: Language): Simplified {
   return new Simplifier(language).run(tokens);
@@ -61,7 +68,9 @@ class Simplifier {
   private copy(input: readonly Token[]): void {
     for (let index = 0; index < input.length; index++) {
       const token = input[index]!;
-      const last = token.isWord || token.text === "[" ? this.rewrite(input, index) : undefined;
+      const isSpecial =
+        REWRITTEN.has(token.text) || (token.isWord && input[index + 2]?.text === "*");
+      const last = isSpecial ? this.rewrite(input, index) : undefined;
       if (last === undefined) this.emit(token, closeLiteral(token.text));
       else index = last;
     }

@@ -66,6 +66,15 @@ describe("linting a project", () => {
     assert.deepEqual(await found(files), ["a.c 1 26 error"]);
   });
 
+  it("takes a configuration of comments alone, and exclusions as Windows and git spell them", async () => {
+    const files = { "a.c": CAST, "lib/old/b.c": CAST, "vendor/c.c": CAST };
+    const exclude = JSON.stringify({ exclude: ["lib\\old", "/vendor"] });
+    assert.deepEqual(await found({ ...files, ".cheriot-lint.json": exclude }), [
+      "a.c 1 26 warning",
+    ]);
+    assert.equal((await found({ ...files, ".cheriot-lint.json": "// None yet.\n" })).length, 3);
+  });
+
   it("says what is wrong with a configuration", async () => {
     const mistakes = {
       "{": /end of input at 1:2/,

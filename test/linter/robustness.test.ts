@@ -20,6 +20,7 @@ describe("linting broken and hostile code", () => {
     "char *q = (char *)",
     "struct",
     "p[",
+    "#if",
     "}",
   ];
   for (const half of halves) {
@@ -46,6 +47,19 @@ describe("linting broken and hostile code", () => {
     const text = `struct A {} a; struct B : decltype(a) { long n; };
       void f(B b) { use(b); use((char *)b.n); }`;
     assert.deepEqual(brief(await lint(text, "base.cc")), ["2 int-to-pointer"]);
+  });
+
+  it("ends a silenced block however its list is spaced", async () => {
+    const text = `// NOLINTBEGIN(a,int-to-pointer)\n${BAD}\n// NOLINTEND(a, int-to-pointer)\n${BAD}`;
+    assert.deepEqual(brief(await lint(text)), ["4 int-to-pointer"]);
+  });
+
+  it("keeps attributes in place when an edit moves them", async () => {
+    const packed = "struct __attribute__((packed)) s { char c; void *p; };";
+    for (const body of ["g();", "g();\ng();"]) await lint(`void f(void) { ${body} }\n${packed}`);
+    const text = `void f(void) {\n\ng(1); }\n`;
+    assert.deepEqual(brief(await lint(text + packed)), ["4 underaligned-capability"]);
+    assert.deepEqual(await lint(text + packed.replace("packed", "unused")), []);
   });
 
   it("never throws on mutated sources", async function () {

@@ -1,0 +1,16 @@
+import { setFlagsFromString } from "node:v8";
+
+/**
+ * Left alone, V8 spends as much processor time on optimising the linter as on running it, and the
+ * linter is no faster for it. These hold for the whole process, so only a command may call them.
+ */
+export function tuneForServer(): void {
+  setFlagsFromString("--no-turbo-inlining");
+}
+
+/** One pass is over before optimising the parser's WebAssembly has paid off. */
+export function tuneForOnePass(): void {
+  tuneForServer();
+  setFlagsFromString("--no-wasm-dynamic-tiering");
+  setFlagsFromString("--no-wasm-tier-up");
+}
