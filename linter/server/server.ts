@@ -20,8 +20,8 @@ import { Projects } from "../project/project";
 import { codeActions, diagnosticOf } from "./diagnostics";
 import { hoverAt } from "./hover";
 
-/** Long enough to merge a burst of keystrokes, too short to notice. */
-const DEBOUNCE_MILLISECONDS = 40;
+/** Long enough to merge the keystrokes that queued up during the last check. */
+const DEBOUNCE_MILLISECONDS = 5;
 const WATCHED = `**/{${CONFIGURATION_FILE},compile_commands.json,compile_flags.txt,*.h,*.hh,*.hpp}`;
 
 /** `cheriot.lint.enable`. With `auto`, only code that has to do with CHERI is linted. */
