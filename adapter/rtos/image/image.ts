@@ -21,6 +21,9 @@ import type {
 
 const HEADERS_SECTION = ".compartment_headers";
 
+/** Choosing the board needs the image before the debugger does. */
+const images = new WeakMap<Symbols, RtosImage | undefined>();
+
 /** What a CHERIoT RTOS image says about itself, without running. It may be stripped. */
 export class RtosImage {
   readonly modules: readonly Module[];
@@ -34,9 +37,12 @@ export class RtosImage {
 
   /** Undefined for bare-metal firmware, and for a header table of an unknown shape. */
   static read(symbols: Symbols): RtosImage | undefined {
+    if (images.has(symbols)) return images.get(symbols);
     const { elf } = symbols;
     const headers = readHeaders(elf?.section(HEADERS_SECTION)?.bytes ?? new Uint8Array());
-    return elf && headers && new RtosImage(new ImageFile(elf, symbols), headers);
+    const image = elf && headers && new RtosImage(new ImageFile(elf, symbols), headers);
+    images.set(symbols, image);
+    return image;
   }
 
   /** A sentence for the user, if the image has a header table that `read` does not understand. */
@@ -60,7 +66,15 @@ export class RtosImage {
     const threads = readThreadHeaders(file.elf.section(".thread_config")?.bytes ?? Uint8Array.of());
     this.threads = threads.map((header, index) => {
       const [id, entry] = [index + 1, this.exportAt(header.entry)];
-      return { ...header, id, entry, name: entry ? threadName(entry) : `thread ${id}` };
+      return {
+        ...header,
+        id,
+        entry,
+        // Naming it sorts the symbol table, which a plain run never needs.
+        get name() {
+          return entry ? threadName(entry) : `thread ${id}`;
+        },
+      };
     });
     this.layout = readLayout(file.symbols.table, threads);
     this.conventions = readConventions(file.symbols.table, headers.format);
