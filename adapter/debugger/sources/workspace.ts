@@ -25,29 +25,37 @@ export function modifiedAt(file: string): number | undefined {
   }
 }
 
+/** A file or folder, as it was reached and as it really is. */
+interface Found {
+  readonly file: string;
+  readonly real: string | undefined;
+}
+
 /** The files under `roots` whose names are wanted, by lower-case name. Each is listed once. */
 export function findFiles(roots: readonly string[], wanted: ReadonlySet<string>) {
   const found = new Map<string, string[]>();
   const seen = new Set<string | undefined>([undefined]);
-  const isNew = (file: string) => seen.size < seen.add(realPath(file)).size;
-  const folders = [...roots];
-  const links: string[] = [];
+  const isNew = ({ real }: Found) => seen.size < seen.add(real).size;
+  const folders: Found[] = roots.map((file) => ({ file, real: realPath(file) }));
+  const links: Found[] = [];
   let budget = ENTRY_LIMIT;
   // Links come last, so that a file is known by its own place where it has one.
-  for (let next = 0; budget > 0; next++) {
-    const folder = folders[next] ?? (folders[next] = links.shift() ?? "");
-    if (folder === "") break;
-    if (!isNew(folder)) continue;
-    for (const entry of entriesOf(folder)) {
+  for (let next = 0; budget > 0;) {
+    const folder = next < folders.length ? folders[next++] : links.shift();
+    if (!folder) break;
+    for (const entry of isNew(folder) ? entriesOf(folder.file) : []) {
       budget--;
-      const file = path.join(folder, entry.name);
       const name = entry.name.toLowerCase();
-      if (wanted.has(name) && modifiedAt(file) !== undefined) {
-        if (isNew(file)) append(found, name, file);
-      } else if (!SKIPPED_FOLDER.test(name)) {
-        if (entry.isDirectory()) folders.push(file);
-        else if (entry.isSymbolicLink()) links.push(file);
-      }
+      const isLink = entry.isSymbolicLink();
+      if (!wanted.has(name) && (entry.isFile() || SKIPPED_FOLDER.test(name))) continue;
+      const file = path.join(folder.file, entry.name);
+      const child = {
+        file,
+        real: isLink ? realPath(file) : `${folder.real}${path.sep}${entry.name}`,
+      };
+      const isFile = entry.isFile() || (isLink && modifiedAt(file) !== undefined);
+      if (!isFile) (isLink ? links : folders).push(child);
+      else if (wanted.has(name) && isNew(child)) append(found, name, file);
     }
   }
   return found;
