@@ -28,15 +28,13 @@ describe("a mutated image", function () {
 
   const byte = fc.oneof(fc.constantFrom(0, 1, 0x7f, 0x80, 0xff), fc.nat(0xff));
   const edits = (places) =>
-    fc
-      .constantFrom(...places)
-      .chain(([start, length]) =>
-        fc.array(fc.tuple(fc.noBias(fc.integer({ min: start, max: start + length - 1 })), byte), {
-          minLength: 1,
-          maxLength: 40,
-          size: "max",
-        }),
-      );
+    fc.constantFrom(...places).chain(([start, length]) =>
+      fc.array(fc.tuple(fc.noBias(fc.integer({ min: start, max: start + length - 1 })), byte), {
+        minLength: 1,
+        maxLength: 40,
+        size: "max",
+      }),
+    );
 
   function readEverything(changes: [number, number][]) {
     const bytes = Buffer.from(original);
