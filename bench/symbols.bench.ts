@@ -36,18 +36,17 @@ function everything(symbols: Symbols) {
 
 /** The median of CPU time, and of the heap that stays in use. */
 function cost(elf: Elf, read: (symbols: Symbols) => void): string {
+  // Were one sample's data let go during the next, it would cancel what that one adds.
+  const kept: Symbols[] = [];
   const samples = Array.from({ length: RUNS }, () => {
     collect();
     const [before, start] = [process.memoryUsage().heapUsed, process.cpuUsage()];
     const symbols = new Symbols(elf);
+    kept.push(symbols);
     read(symbols);
     const { user, system } = process.cpuUsage(start);
     collect();
-    return [
-      (user + system) / 1000,
-      (process.memoryUsage().heapUsed - before) / 2 ** 20,
-      symbols.hasDebugInformation,
-    ];
+    return [(user + system) / 1000, (process.memoryUsage().heapUsed - before) / 2 ** 20];
   });
   const median = (column: number) =>
     samples.map((sample) => Number(sample[column])).sort((a, b) => a - b)[RUNS >> 1];

@@ -2,12 +2,10 @@ import type { Halt } from "../debugger/execution/monitor";
 import { faultReport, stackLines } from "../debugger/faults/report";
 import type { Context } from "./context";
 
-/** Sends the `stopped` event, after whatever the console should say about the stop. */
+/** Sends the `stopped` event, after the report that explains the stop. */
 export function announceStop(context: Context, halt: Halt): void {
   const { debug, wire, format } = context;
   const { fault } = debug;
-  const file = debug.topFrame()?.position?.file;
-  if (file) debug.sources.checkAge(file);
   const [headline] = halt.description?.split("\n") ?? [];
   if (fault)
     context.print(faultReport(fault, stackText(context), format.capabilityStyle), "stderr");
@@ -20,6 +18,9 @@ export function announceStop(context: Context, halt: Halt): void {
     text: fault?.summary ?? halt.description,
     hitBreakpointIds: halt.breakpointIds?.length ? [...halt.breakpointIds] : undefined,
   });
+  // This reads debug information and searches the workspace, which a pause must not wait for.
+  const file = debug.topFrame()?.position?.file;
+  if (file) debug.sources.checkAge(file);
 }
 
 /** The stack of the thread that stopped, with paths that an editor can follow. */
