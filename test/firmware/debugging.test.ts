@@ -167,6 +167,20 @@ describe("debugging real firmware", () => {
     });
   }
 
+  it("shows arguments at a first line where their locations have just ended", async () => {
+    const session = await debugFirmware("allocator-benchmark");
+    await session.request("setInstructionBreakpoints", {
+      breakpoints: [{ instructionReference: "0x80003ad8" }],
+    });
+    await session.breakIn("heap_free");
+    await session.expectStop("instruction breakpoint");
+    const passed = [await valueOf(session, "$ca0"), await valueOf(session, "$ca1")];
+    await session.expectStop("function breakpoint");
+    const { heapCapability, rawPointer } = await session.locals();
+    assert.ok(heapCapability.value.startsWith(passed[0]), heapCapability.value);
+    assert.equal(rawPointer.value, passed[1]);
+  });
+
   it("stops in the loader, and never once its memory is heap", async () => {
     const session = await debugFirmware("hello_world");
     await session.breakIn("loader_entry_point");

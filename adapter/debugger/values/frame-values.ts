@@ -20,6 +20,7 @@ import {
   toBytes,
   whole,
 } from "./parts";
+import { registerAfterPrologue } from "./arguments";
 import { frameAccess } from "./frame-access";
 import { holdsCapabilityAt } from "./layout";
 import { Value } from "./value";
@@ -96,7 +97,7 @@ export class FrameValues {
   valueOf(variable: Variable): Value {
     const type = this.withLength(variable.type);
     let offset = 0;
-    const parts = variable.locate(this.pc ?? 0, this.access).map((piece): Part => {
+    const parts = this.locate(variable).map((piece): Part => {
       const size = piece.size ?? Infinity;
       const part = whole(this.sourceOf(piece, type, offset), size);
       offset += size;
@@ -109,6 +110,15 @@ export class FrameValues {
     if (register === Register.zero) return { kind: "capability", value: NULL_CAPABILITY };
     const saved = this.frame?.activation.registers[register];
     return saved ? { kind: "capability", ...saved, register, width } : missing(reason);
+  }
+
+  private locate(variable: Variable): Piece[] {
+    const { pc = 0, frame, access } = this;
+    const pieces = variable.locate(pc, access);
+    const isArgument =
+      variable.isParameter && frame?.inlineDepth === 0 && frame.activation.pc === pc;
+    if (!isArgument || pieces.some(({ kind }) => kind !== "missing")) return pieces;
+    return registerAfterPrologue(this.debuggee.symbols, variable, pc, access) ?? pieces;
   }
 
   private sourceOf(piece: Piece, type: Type, offset: number): Source {
