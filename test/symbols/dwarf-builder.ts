@@ -75,6 +75,7 @@ export function symbolsOf(
     name: "test.elf",
     segments: [{ start: CODE, end: 2 ** 32 - 2 }],
     symbols: new SymbolTable([]),
+    read: () => new Uint8Array(),
     section(fullName: string) {
       const name = fullName.replace(".debug_", "");
       return (
