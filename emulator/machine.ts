@@ -83,7 +83,7 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
     const buffer = runtime?.memory.buffer ?? new ArrayBuffer(layout.size);
     this.memory = new Memory(buffer, layout, regions, board.revocation);
     this.pages = new Pages(this.memory);
-    const core = (this.core = new Core(buffer, this.memory, board));
+    const core = (this.core = new Core(buffer, layout, this.memory, board));
     const interpreter = new Interpreter(core);
     this.translator = runtime && new Translator(core, interpreter, runtime, layout, threshold);
     this.engine = runtime ? "jit" : "interpreter";

@@ -8,7 +8,7 @@ import { Bus } from "./bus";
 import { Counter } from "./counter";
 import { standardCsrs } from "./csrs";
 import { countTrailingZeros } from "./execute/bits";
-import { Field, Flag, Slot, Slots, Word, slotOf } from "./layout";
+import { Field, Flag, type Layout, Slot, Slots, Word, slotOf } from "./layout";
 import type { Memory } from "./memory";
 import { type Operation, Outcome } from "./operation";
 import { Registers } from "./registers";
@@ -41,7 +41,7 @@ export class Core implements Stateful<CoreState> {
    * an address out of bounds or without a tag, loaded a revoked capability or through a weakening
    * authority, or stored below the stack's high-water mark.
    */
-  readonly irregular = new Uint8Array(Slots.Count);
+  readonly irregular: Uint8Array;
   bus = new Bus([]);
 
   traps = 0;
@@ -55,10 +55,12 @@ export class Core implements Stateful<CoreState> {
 
   constructor(
     buffer: ArrayBuffer,
+    layout: Layout,
     readonly memory: Memory,
     board: Board,
   ) {
     this.words = new Int32Array(buffer, 0, Word.Count);
+    this.irregular = new Uint8Array(buffer, layout.hints, Slots.Count);
     this.registers = new Registers(this.words);
     this.profile = board.core;
     this.clock = new Clock(this, board.stepsPerTick);

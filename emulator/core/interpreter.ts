@@ -10,11 +10,6 @@ import { Slot, Word, slotOf } from "./layout";
 import { NOT_RAM } from "./memory";
 import { Kind, type Operation, Outcome } from "./operation";
 
-/** Hears of every jump. Answering true ends the run there with `Outcome.Hot`. */
-export interface JumpListener {
-  visit(pc: number): boolean;
-}
-
 const PARCEL = 2;
 const REHEARSALS = 4;
 
@@ -56,11 +51,11 @@ export class Interpreter {
   }
 
   /** Runs until the budget is spent, which gives `Outcome.Next`, or something needs the caller. */
-  run(listener?: JumpListener): Outcome {
+  run(): Outcome {
     const { words } = this.core;
     while (words[Word.Budget]! > 0) {
       if (!this.openWindow(words[Word.Pc]! >>> 0)) return Outcome.Careful;
-      const outcome = this.runInWindow(0, listener);
+      const outcome = this.runInWindow(0);
       if (outcome !== Outcome.Next) return outcome;
     }
     return Outcome.Next;
@@ -76,11 +71,11 @@ export class Interpreter {
     this.windowStart = pc;
     this.windowSize = PARCEL;
     this.windowOffset = offset;
-    return this.runInWindow(words[Word.Budget]! - 1, undefined);
+    return this.runInWindow(words[Word.Budget]! - 1);
   }
 
   /** Gives `Outcome.Next` when the budget is down to `rest`, or the window no longer applies. */
-  private runInWindow(rest: number, listener: JumpListener | undefined): Outcome {
+  private runInWindow(rest: number): Outcome {
     const { core, windowStart, windowSize, windowOffset } = this;
     const { words, memory } = core;
     const { view } = memory;
@@ -94,24 +89,20 @@ export class Interpreter {
       let op = OPERATIONS[slotOf(pc)]!;
       if (op.word !== word) op = OPERATIONS[slotOf(pc)] = prepare(word);
       let distance = op.length;
-      let jumped = false;
       if (op.kind < Kind.BranchEqual) {
         calculate(words, op);
       } else if (op.kind < Kind.Load) {
         if (isTaken(words, op)) distance = op.immediate;
-        jumped = true;
       } else if (op.kind === Kind.Other || !tryCommonCase(words, core, op, pc)) {
         words[Word.Pc] = pc;
         words[Word.Budget] = budget;
         outcome = op.execute(core, op);
         if (outcome >= Outcome.Trapped) return outcome;
-        jumped = outcome === Outcome.Jumped || outcome === Outcome.Switched;
         if (outcome !== Outcome.Next) distance = (words[Word.Pc]! - pc) | 0;
         if (outcome === Outcome.Jumped) outcome = Outcome.Next;
       }
       pc = (pc + distance) | 0;
       budget = (budget - 1) | 0;
-      if (jumped && listener?.visit(pc)) outcome = Outcome.Hot;
     }
     words[Word.Pc] = pc;
     words[Word.Budget] = budget;

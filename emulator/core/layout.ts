@@ -86,6 +86,8 @@ export const PAGE_SIZE = 1 << Shift.Page;
 
 /** Where the parts of the buffer start, in bytes. */
 export interface Layout {
+  /** A byte for each slot: `Core.irregular`. */
+  readonly hints: number;
   /** Room for the translator's own tables. */
   readonly tables: number;
   readonly dirty: number;
@@ -103,10 +105,11 @@ export const roundUpToPage = (size: number) => Math.ceil(size / PAGE_SIZE) * PAG
 const SKEW = PAGE_SIZE / 2;
 
 export function planLayout(ramSize: number, tablesSize: number): Layout {
-  const tables = PAGE_SIZE;
+  const hints = PAGE_SIZE;
+  const tables = hints + Slots.Count;
   const dirty = tables + roundUpToPage(tablesSize);
   const flags = dirty + roundUpToPage(ramSize >>> Shift.Page);
   const ram = flags + roundUpToPage(ramSize >>> Shift.Granule);
   const bounds = ram + ramSize + SKEW;
-  return { tables, dirty, flags, ram, bounds, ramSize, size: bounds + ramSize };
+  return { hints, tables, dirty, flags, ram, bounds, ramSize, size: bounds + ramSize };
 }

@@ -16,8 +16,6 @@ export enum Outcome {
   Watched,
   /** Of a run: the next instruction needs every check, at a breakpoint or at the edge of PCC. */
   Careful,
-  /** Of a run: it has jumped to code that is translated, or ought to be. */
-  Hot,
 }
 
 /** The instructions that the interpreter's loop carries out itself, and `Other` for the rest. */

@@ -2,10 +2,9 @@ import { type AddressRange, overlaps } from "../../support/range";
 import type { Breakpoints } from "../core/breakpoints";
 import { Flag, type Layout, Slots, slotOf } from "../core/layout";
 import type { Memory } from "../core/memory";
-import { dispatch } from "./dispatch";
 import type { Exit } from "./emit/emitter";
-import { Table, fillTables } from "./tables";
-import type { CompiledFunction, FunctionBody, Runtime } from "./wasm/runtime";
+import { Table } from "./tables";
+import type { FunctionBody, Runtime } from "./wasm/runtime";
 
 /** A piece of translated code with one way in. */
 export interface Region {
@@ -26,13 +25,11 @@ export class Regions {
   private readonly uncompiled = new Map<Region, FunctionBody>();
   private readonly entries: Int32Array;
   private nextNumber = 0;
-  /** Runs the region at the program counter, and those that it leads to. */
-  enter: CompiledFunction | undefined = undefined;
 
   constructor(
     private readonly memory: Memory,
     private readonly runtime: Runtime,
-    private readonly layout: Layout,
+    layout: Layout,
     private readonly onClosed: (entry: number) => void,
   ) {
     this.entries = new Int32Array(
@@ -47,7 +44,7 @@ export class Regions {
   }
 
   /** Whether translated code would enter a region at `address`, which must be even and signed. */
-  isOpenAt(address: number): boolean {
+  private isOpenAt(address: number): boolean {
     return this.entries[2 * slotOf(address)] === ~address;
   }
 
@@ -59,12 +56,9 @@ export class Regions {
 
   /** A number for a new region. When the runtime is full, everything starts afresh. */
   takeNumber(): number {
-    const { runtime, layout } = this;
-    if (!this.enter) fillTables(runtime.memory.buffer, layout.tables);
-    if (!this.enter || !runtime.hasRoomFor(this.nextNumber)) {
+    if (!this.runtime.hasRoomFor(this.nextNumber)) {
       this.dropAll();
-      runtime.reset();
-      [this.enter] = runtime.compile([{ code: dispatch(layout), locals: 0 }]);
+      this.runtime.reset();
       this.nextNumber = 0;
     }
     return this.nextNumber++;

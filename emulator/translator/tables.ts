@@ -21,8 +21,16 @@ export const KIND_BITS = 32 - OTYPE_SHIFT;
 export enum Table {
   /** For each slot, two words: the complement of a region's first address, and its number. */
   Entries = 0,
+  /** For each slot, how many jumps the baseline has made to it, as a 16-bit value. */
+  Heat = Entries + 8 * Slots.Count,
+  /** For each slot, the baseline's `Decoded` record of the instruction there. */
+  ByAddress = Heat + 2 * Slots.Count,
+  /** The same records by a hash of the encoding, since most encodings occur in many places. */
+  ByEncoding = ByAddress + 16 * Slots.Count,
+  /** The baseline's `Control` words. */
+  Controls = ByEncoding + (16 << 12),
   /** `RIGHTS`, as 16-bit values. */
-  Rights = Entries + 8 * Slots.Count,
+  Rights = Controls + 64,
   /** The 16-bit mask of each compressed permission code. */
   Permissions = Rights + (2 << 10),
   /** The code of each mask. */

@@ -4,34 +4,35 @@ import type { Breakpoints } from "../core/breakpoints";
 import type { Core } from "../core/core";
 import { countTrailingZeros } from "../core/execute/bits";
 import type { Engine } from "../core/executor";
-import type { Interpreter, JumpListener } from "../core/interpreter";
+import type { Interpreter } from "../core/interpreter";
 import { type Layout, Slot, Word, slotOf } from "../core/layout";
 import { Outcome } from "../core/operation";
 import { decodeBytes } from "../isa/decode";
 import type { Instruction } from "../isa/instruction";
+import { Baseline } from "./baseline/baseline";
+import { Return } from "./baseline/records";
 import { type Node, type Program, discover } from "./discover";
-import { NO_REGION } from "./dispatch";
 import { Effort } from "./effort";
 import { changesStatus } from "./emit/control";
 import { Emitter, type Exit } from "./emit/emitter";
 import { canTranslate, writeRegion } from "./emit/structure";
 import { buildGraph } from "./graph";
-import { Heat, THRESHOLDS } from "./heat";
+import { Heat, THRESHOLD } from "./heat";
 import { type Region, Regions } from "./regions";
+import { fillTables } from "./tables";
 import type { Runtime } from "./wasm/runtime";
 
 /** A region gives its number plus one, above the index of its exit. */
 const EXIT_BITS = 16;
+const FAILED_GUESSES = 500;
 
-/** Interprets first, and compiles hot code to WebAssembly. */
-export class Translator implements Engine, JumpListener {
-  /** How many steps have run as translated code. */
-  translatedSteps = 0;
-
+/** Runs code in the baseline first, and compiles what is hot. The interpreter does the rare cases. */
+export class Translator implements Engine {
+  private readonly baseline: Baseline;
   private readonly regions: Regions;
   private readonly heat: Heat;
   private readonly effort: Effort | undefined;
-  /** What the regions take into account. */
+  /** What the baseline and the regions take into account. */
   private breakpoints: Breakpoints;
   private watchesReads = false;
 
@@ -43,7 +44,9 @@ export class Translator implements Engine, JumpListener {
     private readonly layout: Layout,
     threshold: number | undefined,
   ) {
-    this.heat = new Heat(threshold === undefined ? THRESHOLDS : [threshold]);
+    fillTables(runtime.memory.buffer, layout.tables);
+    this.baseline = new Baseline(core, runtime, layout);
+    this.heat = new Heat(runtime.memory.buffer, layout, threshold ?? THRESHOLD);
     this.effort = threshold === undefined ? new Effort() : undefined;
     this.breakpoints = interpreter.breakpoints;
     this.regions = new Regions(core.memory, runtime, layout, (entry) => this.heat.cool(entry));
@@ -52,38 +55,42 @@ export class Translator implements Engine, JumpListener {
     };
   }
 
+  /** How many steps have run as translated code. */
+  get translatedSteps(): number {
+    return this.baseline.translatedSteps;
+  }
+
   run(): Outcome {
-    const { core, interpreter } = this;
-    let hot = !(core.pc & 1) && this.visit(core.pc);
+    const { core } = this;
+    this.followDebugger();
+    let { threshold } = this.heat;
     while (core.words[Word.Budget]! > 0) {
-      if (hot && this.prepare(core.pc >>> 0)) {
-        const next = this.runTranslated();
-        if (next === "finish") return interpreter.run();
-        hot = next === "dispatch" && this.visit(core.pc);
-        if (hot) continue;
+      const result: Return = this.baseline.run(threshold);
+      if (result === Return.Spent || (result === Return.Hot && this.open(core.pc >>> 0))) continue;
+      if (result > Return.Hot && this.takeExit(result).reason === "budget") threshold = 0;
+      else if (core.words[Word.Budget]! > 0) {
+        if (this.breakpoints.has(core.pc >>> 0)) return Outcome.Careful;
+        const outcome = this.interpreter.step();
+        if (outcome !== Outcome.Next) return outcome;
       }
-      const outcome = interpreter.run(this);
-      if (outcome !== Outcome.Hot) return outcome;
-      hot = true;
     }
     return Outcome.Next;
   }
 
-  visit(pc: number): boolean {
-    return this.regions.isOpenAt(pc) || this.heat.count(pc);
+  private followDebugger(): void {
+    const { watchesReads } = this.core.watchpoints;
+    if (watchesReads && !this.watchesReads) this.regions.dropAll();
+    this.watchesReads = watchesReads;
+    if (this.breakpoints === this.interpreter.breakpoints) return;
+    this.breakpoints = this.interpreter.breakpoints;
+    this.baseline.avoid(this.breakpoints);
+    this.regions.avoid(this.breakpoints);
   }
 
-  /** Tries to have a region open at `entry`. Changes of breakpoints cost nothing until here. */
-  private prepare(entry: number): boolean {
+  /** Tries to have a region open at an address that has become hot. */
+  private open(entry: number): boolean {
     const { regions, heat, effort } = this;
-    if (this.core.watchpoints.watchesReads && !this.watchesReads) regions.dropAll();
-    this.watchesReads = this.core.watchpoints.watchesReads;
-    if (this.breakpoints !== this.interpreter.breakpoints) {
-      this.breakpoints = this.interpreter.breakpoints;
-      regions.avoid(this.breakpoints);
-    }
-    if (regions.isOpenAt(entry | 0)) return true;
-    if (!heat.isHot(entry)) return false;
+    if (entry & 1) return false;
     if (!regions.has(entry, this.breakpoints)) {
       if (effort?.isAvailable(this.core.step) === false) {
         heat.postpone(entry);
@@ -97,16 +104,13 @@ export class Translator implements Engine, JumpListener {
     return true;
   }
 
-  /** Says what must come next: another region, the interpreter, or the interpreter to the end. */
-  private runTranslated(): "dispatch" | "interpret" | "finish" {
-    const { core, regions } = this;
-    const budget = core.words[Word.Budget]!;
-    const result = regions.enter!();
-    const region = result === NO_REGION ? undefined : regions.numbered((result >>> EXIT_BITS) - 1);
-    const exit = region?.exits[result & ((1 << EXIT_BITS) - 1)];
-    core.words[Word.Budget]! -= exit?.steps ?? 0;
-    this.translatedSteps += budget - core.words[Word.Budget]!;
-    if (!region || !exit) return "dispatch";
+  /** Completes the state that a region has left. */
+  private takeExit(result: number): Exit {
+    const { core } = this;
+    const region = this.regions.numbered((result >>> EXIT_BITS) - 1);
+    const exit = region.exits[result & ((1 << EXIT_BITS) - 1)]!;
+    core.words[Word.Budget]! -= exit.steps;
+    this.baseline.translatedSteps += exit.steps;
     core.pc = exit.address;
     for (let rest = exit.uncleared; rest !== 0; rest &= rest - 1) {
       const register = countTrailingZeros(rest);
@@ -114,7 +118,7 @@ export class Translator implements Engine, JumpListener {
     }
     if (exit.reason === "pcc" || (exit.reason === "guess" && this.givesUpGuess(exit)))
       this.discard(region);
-    return exit.reason === "budget" ? "finish" : "interpret";
+    return exit;
   }
 
   private discard(region: Region): void {
@@ -124,7 +128,7 @@ export class Translator implements Engine, JumpListener {
 
   /** A guess that keeps failing costs more than translating again without it. */
   private givesUpGuess(exit: Exit): boolean {
-    if (++exit.taken < this.heat.threshold) return false;
+    if (++exit.taken < Math.min(this.heat.threshold, FAILED_GUESSES)) return false;
     this.core.irregular[slotOf(exit.address | 0)] = 1;
     return true;
   }

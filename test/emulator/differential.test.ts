@@ -36,7 +36,7 @@ function compareEngines(seed: number) {
   const random = new Random(seed);
   const board = smallBoard({ legacyJumps: random.below(5) === 0 });
   const expected = new Machine(board, { engine: "interpreter" });
-  const actual = new Machine(board, { engine: "jit", threshold: random.pick([1, 4, 40]) });
+  const actual = new Machine(board, { engine: "jit", threshold: random.pick([1, 4, 40, 400]) });
   loadRandomProgram(random, [expected, actual]);
   let past: InstructionStop["kind"] | undefined;
   for (let slice = 0; slice < SLICES; slice++) {

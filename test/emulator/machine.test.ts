@@ -173,7 +173,7 @@ describe("the choice of engine", () => {
   it("translates a loop once the run is long, with a breakpoint elsewhere", () => {
     const { machine } = new Rig({}).load(COUNT).set(COUNTER);
     const conditions = { breakpoints: [span(CODE + 16, 4)] };
-    machine.run(500_000, conditions);
+    machine.run(2000, conditions);
     assert.equal(machine.translatedSteps, 0);
     machine.run(9_500_000, conditions);
     assert.ok(machine.translatedSteps > 8_000_000);

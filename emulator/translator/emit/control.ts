@@ -14,16 +14,16 @@ import {
 import { specialSlot } from "../../core/execute/system";
 import { Right, Slot, Word } from "../../core/layout";
 import { CsrNumber, Status } from "../../isa/csr";
-import type { Instruction } from "../../isa/instruction";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
 import type { Emitter, Translate } from "./emitter";
+import type { Template, Write, Writer } from "./writer";
 import { EXECUTABLE_FORMAT, FORMAT_FIELD, rightsOf, storedType } from "./metadata";
-import { Local, loadWord, storeWord } from "./state";
+import { Local, loadWord, maySameRegister, storeWord } from "./state";
 
 const ENABLED_SHIFT = Math.log2(Status.InterruptsEnabled);
 
-const CONDITIONS = {
+export const CONDITIONS = {
   beq: w.equal,
   bne: w.unequal,
   blt: w.less,
@@ -32,7 +32,7 @@ const CONDITIONS = {
   bgeu: w.notBelow,
 };
 
-export function branchCondition({ registers }: Emitter, { mnemonic, rs1, rs2 }: Instruction): Code {
+export function branchCondition({ registers }: Writer, { mnemonic, rs1, rs2 }: Template): Code {
   return CONDITIONS[mnemonic as keyof typeof CONDITIONS](
     registers.address(rs1),
     registers.address(rs2),
@@ -40,19 +40,22 @@ export function branchCondition({ registers }: Emitter, { mnemonic, rs1, rs2 }: 
 }
 
 /** Sets `Local.Link`, which holds until PCC or `mstatus` changes; either ends a region. */
-export function prepareLinks({ core, registers }: Emitter): Code {
+export function prepareLinks({ core, registers }: Writer): Code {
   const enabled = w.and(w.shiftRight(loadWord(Word.Mstatus), ENABLED_SHIFT), 1);
   const type = w.add(enabled, linkType(core.profile, Register.ra));
   return w.setLocal(Local.Link, w.or(registers.metadata(Slot.Pcc), w.shiftLeft(type, OTYPE_SHIFT)));
 }
 
-function link(emitter: Emitter, slot: number, { rd, length }: Instruction): void {
-  const address = (emitter.node.address + length) >>> 0;
-  if (linkType(emitter.core.profile, rd) === 0) {
-    return emitter.registers.derive(slot, Slot.Pcc, { address });
+export function link(writer: Writer, slot: number, { rd }: Template): void {
+  const address = writer.following;
+  if (linkType(writer.core.profile, rd) === 0) {
+    return writer.registers.derive(slot, Slot.Pcc, { address });
   }
   const changes = { address, metadata: w.getLocal(Local.Link), rights: Right.Tagged };
-  emitter.registers.derive(slot, Slot.Pcc, changes, { rights: Right.Tagged, link: address });
+  writer.registers.derive(slot, Slot.Pcc, changes, {
+    rights: Right.Tagged,
+    link: typeof address === "number" ? address : undefined,
+  });
 }
 
 /** The return of an inlined call changes nothing, provided that `cra` is still the call's link. */
@@ -67,28 +70,28 @@ function returnInline(emitter: Emitter, to: number): void {
 }
 
 /** Goes on only if no interrupt would be due with this value in `mstatus`. */
-function requireNoInterrupt(emitter: Emitter, status: Value): void {
+function requireNoInterrupt(writer: Writer, status: Value): void {
   const pending = w.and(loadWord(Word.Mip), loadWord(Word.Mie));
-  emitter.exitIf(w.select(w.and(status, Status.InterruptsEnabled), pending, 0));
+  writer.exitIf(w.select(w.and(status, Status.InterruptsEnabled), pending, 0));
 }
 
 /** Goes on only if the jump is allowed, and gives `mstatus` after it. */
-function checkJump(emitter: Emitter, { rd, rs1, immediate }: Instruction, metadata: Value): Value {
-  const allowed = allowedTypes(emitter.core.profile, rd, rs1, immediate);
+function checkJump(writer: Writer, { rd, rs1, immediate }: Template, metadata: Value): Value {
+  const allowed = allowedTypes(writer.core.profile, rd, rs1, immediate === 0 ? 0 : 1);
   const status = loadWord(Word.Mstatus);
-  emitter.require(rs1, Right.Tagged);
+  writer.require(rs1, Right.Tagged);
   if (allowed === BACKWARD) {
     // The two return sentries differ in the lowest bit of their type, which enables interrupts.
     const kind = w.and(metadata, FORMAT_FIELD | (OTYPE_FIELD & ~(1 << OTYPE_SHIFT)));
-    emitter.exitIf(w.xor(kind, EXECUTABLE_FORMAT | (Sentry.ReturnDisabling << OTYPE_SHIFT)));
+    writer.exitIf(w.xor(kind, EXECUTABLE_FORMAT | (Sentry.ReturnDisabling << OTYPE_SHIFT)));
     const enabled = w.and(
       w.shiftRight(metadata, OTYPE_SHIFT - ENABLED_SHIFT),
       Status.InterruptsEnabled,
     );
     return w.or(w.and(status, ~Status.InterruptsEnabled), enabled);
   }
-  const type = emitter.keep(storedType(metadata));
-  emitter.exitIf(
+  const type = writer.keep(storedType(metadata));
+  writer.exitIf(
     w.and(w.shiftRight(~allowed, type), 1),
     w.xor(w.and(metadata, FORMAT_FIELD), EXECUTABLE_FORMAT),
   );
@@ -97,43 +100,44 @@ function checkJump(emitter: Emitter, { rd, rs1, immediate }: Instruction, metada
   return w.or(w.and(status, w.not(among(DISABLING_TYPES))), among(ENABLING_TYPES));
 }
 
-function jumpThroughRegister(emitter: Emitter, instruction: Instruction): void {
-  const { registers } = emitter;
+export function jumpThroughRegister(writer: Writer, instruction: Template): void {
+  const { registers } = writer;
   const { rd, rs1, immediate } = instruction;
-  const metadata = emitter.keep(registers.metadata(rs1));
-  const status = emitter.keep(checkJump(emitter, instruction, metadata));
-  requireNoInterrupt(emitter, status);
+  const metadata = writer.keep(registers.metadata(rs1));
+  const status = writer.keep(checkJump(writer, instruction, metadata));
+  requireNoInterrupt(writer, status);
   // The link may go to the register that holds the target, and then waits in the sink.
-  if (rd !== Register.zero) link(emitter, rd === rs1 ? Slot.Sink : rd, instruction);
-  const unsealed = emitter.keep(w.and(metadata, ~OTYPE_FIELD));
+  const waits = maySameRegister(rd, rs1);
+  if (rd !== Register.zero) link(writer, waits ? Slot.Sink : rd, instruction);
+  const unsealed = writer.keep(w.and(metadata, ~OTYPE_FIELD));
   const address = w.and(w.add(registers.address(rs1), immediate), ~1);
   registers.derive(Slot.Pcc, rs1, {
     address,
     metadata: unsealed,
-    rights: rightsOf(emitter, unsealed),
+    rights: rightsOf(writer, unsealed),
   });
-  if (rd !== Register.zero && rd === rs1) registers.copy(rd, Slot.Sink);
-  emitter.emit(storeWord(Word.Mstatus, status));
+  if (rd !== Register.zero && waits) registers.copy(rd, Slot.Sink);
+  writer.emit(storeWord(Word.Mstatus, status));
 }
 
-const writesCsr = ({ mnemonic, rs1, immediate }: Instruction) =>
+const writesCsr = ({ mnemonic, rs1, immediate }: Template) =>
   mnemonic.startsWith("csrrw") || rs1 !== Register.zero || immediate !== 0;
 
 const changingCsr =
-  (change: (old: Value, operand: Value) => Value): Translate =>
-  (emitter, instruction) => {
-    const { registers } = emitter;
+  (change: (old: Value, operand: Value) => Value): Write =>
+  (writer, instruction) => {
+    const { registers } = writer;
     const { word, writable } = PLAIN_CSRS.get(instruction.csr)!;
-    emitter.require(Slot.Pcc, Permission.AccessSystemRegisters);
-    const old = emitter.keep(loadWord(word));
+    writer.require(Slot.Pcc, Permission.AccessSystemRegisters);
+    const old = writer.keep(loadWord(word));
     if (writesCsr(instruction)) {
-      const operand = instruction.rs1 ? registers.address(instruction.rs1) : instruction.immediate;
-      const value = emitter.keep(w.and(change(old, operand), writable));
+      const operand = w.add(registers.address(instruction.rs1), instruction.immediate);
+      const value = writer.keep(w.and(change(old, operand), writable));
       if (word === Word.Mstatus) {
-        emitter.exitIf(w.and(value, Status.FloatState | Status.VectorState));
-        requireNoInterrupt(emitter, value);
+        writer.exitIf(w.and(value, Status.FloatState | Status.VectorState));
+        requireNoInterrupt(writer, value);
       }
-      emitter.emit(storeWord(word, value));
+      writer.emit(storeWord(word, value));
     }
     registers.setInteger(instruction.rd, old);
   };
@@ -142,42 +146,35 @@ const swapCsr = changingCsr((_, operand) => operand);
 const setCsr = changingCsr(w.or);
 const clearCsr = changingCsr((old, operand) => w.and(old, w.not(operand)));
 
-const exchangeSpecial: Translate = (emitter, { rd, rs1, csr }) => {
-  const { registers } = emitter;
+const exchangeSpecial: Write = (writer, { rd, rs1, csr }) => {
+  const { registers } = writer;
   const slot = specialSlot(csr)!;
-  emitter.require(Slot.Pcc, Permission.AccessSystemRegisters);
+  writer.require(Slot.Pcc, Permission.AccessSystemRegisters);
   if (rs1 === Register.zero) return registers.copy(rd, slot);
   if (slot === Slot.Mepcc) {
-    emitter.require(rs1, Permission.Execute);
-    emitter.exitIf(w.and(registers.address(rs1), 1));
+    writer.require(rs1, Permission.Execute);
+    writer.exitIf(w.and(registers.address(rs1), 1));
   }
   registers.copy(Slot.Sink, slot);
   registers.copy(slot, rs1);
   registers.copy(rd, Slot.Sink);
 };
 
-const nothing: Translate = () => undefined;
+const nothing: Write = () => undefined;
 
 /** Whether the translations here cover this use of their instruction. */
-export function isSupportedUse({ mnemonic, csr, rs1 }: Instruction): boolean {
+export function isSupportedUse({ mnemonic, csr, rs1 }: Template): boolean {
   if (mnemonic.startsWith("csrr")) return PLAIN_CSRS.has(csr);
   if (mnemonic !== "cspecialrw") return true;
   const slot = specialSlot(csr);
   return slot !== undefined && (slot !== Slot.Mtcc || rs1 === Register.zero);
 }
 
-export function changesStatus(instruction: Instruction): boolean {
+export function changesStatus(instruction: Template): boolean {
   return instruction.csr === CsrNumber.mstatus && writesCsr(instruction);
 }
 
-export const CONTROL_TRANSLATIONS = {
-  ...Object.fromEntries(Object.keys(CONDITIONS).map((mnemonic) => [mnemonic, nothing])),
-  cjal: (emitter, instruction) => link(emitter, instruction.rd, instruction),
-  cjalr(emitter, instruction) {
-    const [next] = emitter.node.successors;
-    if (next === undefined) jumpThroughRegister(emitter, instruction);
-    else returnInline(emitter, typeof next === "number" ? next : next.address);
-  },
+export const SYSTEM_TRANSLATIONS = {
   csrrw: swapCsr,
   csrrwi: swapCsr,
   csrrs: setCsr,
@@ -187,4 +184,15 @@ export const CONTROL_TRANSLATIONS = {
   cspecialrw: exchangeSpecial,
   fence: nothing,
   "fence.i": nothing,
+} satisfies Record<string, Write>;
+
+export const CONTROL_TRANSLATIONS = {
+  ...Object.fromEntries(Object.keys(CONDITIONS).map((mnemonic) => [mnemonic, nothing])),
+  cjal: (emitter, instruction) => link(emitter, instruction.rd, instruction),
+  cjalr(emitter, instruction) {
+    const [next] = emitter.node.successors;
+    if (next === undefined) jumpThroughRegister(emitter, instruction);
+    else returnInline(emitter, typeof next === "number" ? next : next.address);
+  },
+  ...SYSTEM_TRANSLATIONS,
 } satisfies Record<string, Translate>;

@@ -2,15 +2,14 @@ import type { Core } from "../../core/core";
 import { Register } from "../../capability/registers";
 import { Permission } from "../../capability/types";
 import { FAITHFUL_LOAD } from "../../core/execute/access";
-import { type Layout, Right, Word, slotOf } from "../../core/layout";
+import { type Layout, Word, slotOf } from "../../core/layout";
 import type { Instruction } from "../../isa/instruction";
 import type { Node } from "../discover";
 import { dispatch } from "../dispatch";
-import type { Table } from "../tables";
 import * as w from "../wasm/code";
-import type { Code, Value } from "../wasm/code";
-import { RegisterFile } from "./registers";
+import type { Code } from "../wasm/code";
 import { Local, storeWord } from "./state";
+import { Writer } from "./writer";
 
 const STACK_RIGHTS = FAITHFUL_LOAD | Permission.Load | Permission.Store | Permission.StoreLocal;
 
@@ -29,28 +28,31 @@ export interface Exit {
   taken: number;
 }
 
-/** Writes the code of one instruction. Every guard must come before its first effect. */
+/** A `Write` that needs to know the instruction, and those around it. */
 export type Translate = (emitter: Emitter, instruction: Instruction) => void;
 
 /** Collects the code of one region. */
-export class Emitter {
-  code: Code = "";
+export class Emitter extends Writer {
   readonly exits: Exit[] = [];
-  readonly registers = new RegisterFile((code) => this.emit(code));
   /** The steps that have run on this path and have not been taken off the budget. */
   steps = 0;
   /** The block being written, and the place in it. */
   private nodes: readonly Node[] = [];
   private index = 0;
-  private temporaries = 0;
   private guesses = false;
 
   /** The region gives `firstExit` plus the index of an exit. */
   constructor(
-    readonly core: Core,
-    readonly layout: Layout,
+    core: Core,
+    layout: Layout,
     private readonly firstExit: number,
-  ) {}
+  ) {
+    super(core, layout);
+  }
+
+  get following(): number {
+    return (this.node.address + this.node.instruction.length) >>> 0;
+  }
 
   get node(): Node {
     return this.nodes[this.index]!;
@@ -72,22 +74,6 @@ export class Emitter {
     this.guesses = false;
   }
 
-  emit(code: Code): void {
-    this.code += code;
-  }
-
-  table(table: Table): number {
-    return this.layout.tables + table;
-  }
-
-  /** Evaluates a value now, for use until the end of the instruction. */
-  keep(value: Value): Value {
-    if (typeof value === "number") return value;
-    const local = Local.Temporary + this.temporaries++;
-    this.emit(w.setLocal(local, value));
-    return w.getLocal(local);
-  }
-
   /** Whether the interpreter has met only the common case of an instruction. */
   isRegular({ address }: Node): boolean {
     return !this.core.irregular[slotOf(address | 0)];
@@ -98,7 +84,6 @@ export class Emitter {
     return (this.guesses = this.isRegular(this.node));
   }
 
-  /** Code that leaves this instruction to the interpreter. */
   exit(reason: Exit["reason"] = this.guesses ? "guess" : "instruction"): Code {
     this.registers.storeAddresses();
     const { uncleared } = this.registers;
@@ -112,23 +97,10 @@ export class Emitter {
     return w.returnWith(this.firstExit + count - 1);
   }
 
-  /** Leaves this instruction to the interpreter if any of the conditions holds. */
-  exitIf(...conditions: Value[]): void {
-    const exit = this.exit();
-    for (const condition of conditions) this.emit(w.when(condition, exit));
-  }
-
-  /** Goes on only if a register has all these `Right` and `Permission` bits. */
-  require(slot: number, rights: number): void {
-    const { registers } = this;
-    const known = registers.fact(slot).rights;
-    if ((rights & ~known) === 0) return;
-    // One test of all that a stack has serves the accesses to come.
-    const all = slot === Register.sp && this.guesses ? rights | STACK_RIGHTS : rights;
-    const missing = all & ~known;
-    this.exitIf(w.below(w.and(registers.rights(slot), missing), missing));
-    const implied = all === (Right.Tagged as number) ? 0 : Right.Tagged | Right.Modifiable;
-    if (slot < registers.facts.length) registers.learn(slot, { rights: known | all | implied });
+  /** One test of all that a stack has serves the accesses to come. */
+  override require(slot: number, rights: number): void {
+    if ((rights & ~this.registers.fact(slot).rights) === 0) return;
+    super.require(slot, slot === Register.sp && this.guesses ? rights | STACK_RIGHTS : rights);
   }
 
   /** Brings the registers and the budget in memory up to date, where paths are about to join. */

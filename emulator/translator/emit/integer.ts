@@ -1,10 +1,10 @@
 import { type Mnemonic, definitionOf } from "../../isa/table";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
-import type { Emitter, Translate } from "./emitter";
+import type { Write, Writer } from "./writer";
 
 /** `b` is the second register, or else the immediate. */
-type Formula = (a: Value, b: Value, emitter: Emitter) => Value;
+type Formula = (a: Value, b: Value, writer: Writer) => Value;
 
 const { wide } = w;
 const bit = (index: Value) => w.shiftLeft(1, index);
@@ -25,10 +25,10 @@ const nonZero = (b: Value) => w.select(b, b, 1);
 /** Applies steps that each exchange the bits in a mask with those a distance above them. */
 const exchanging =
   (...steps: (readonly [mask: number, distance: number])[]): Formula =>
-  (a, _, emitter) =>
+  (a, _, writer) =>
     steps.reduce<Value>((before, [mask, distance]) => {
-      const value = emitter.keep(before);
-      const difference = emitter.keep(w.and(w.xor(value, w.shiftRight(value, distance)), mask));
+      const value = writer.keep(before);
+      const difference = writer.keep(w.and(w.xor(value, w.shiftRight(value, distance)), mask));
       return w.xor(w.xor(value, difference), w.shiftLeft(difference, distance));
     }, a);
 
@@ -136,11 +136,11 @@ const FORMULAS: Partial<Record<Mnemonic, Formula>> = {
   xperm8: permuting(8),
 };
 
-const translateInteger: Translate = (emitter, { mnemonic, rd, rs1, rs2, immediate }) => {
-  const { registers } = emitter;
+const translateInteger: Write = (writer, { mnemonic, rd, rs1, rs2, immediate }) => {
+  const { registers } = writer;
   const formula = FORMULAS[mnemonic]!;
   const b = definitionOf(mnemonic).operands[2] === "rs2" ? registers.address(rs2) : immediate;
-  registers.setInteger(rd, formula(registers.address(rs1), b, emitter));
+  registers.setInteger(rd, formula(registers.address(rs1), b, writer));
 };
 
 export const INTEGER_TRANSLATIONS = Object.fromEntries(

@@ -7,77 +7,101 @@ import { Flag, Shift } from "../../core/layout";
 import { ATTENUATING, KIND_BITS, Table } from "../tables";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
-import type { Emitter, Translate } from "./emitter";
+import type { Translate } from "./emitter";
 import { permissions, rightsOf, withPermissionCode } from "./metadata";
 import { Local } from "./state";
-import { locate } from "./window";
+import { type Place, locate } from "./window";
+import type { Template, Writer } from "./writer";
 
 const { LoadStoreCapability } = Permission;
 const WORD_SIZE = 4;
 const BYTES_PER_BITMAP_BYTE = 64;
 
-const loading =
-  (load: typeof w.load32): Translate =>
-  (emitter, instruction) => {
-    const place = locate(emitter, [instruction])[0]!;
-    const { flags, ram } = emitter.layout;
-    if (emitter.core.watchpoints.watchesReads) {
-      emitter.exitIf(w.and(w.load8(place.granule, flags + place.granules), Flag.WatchedForReads));
-    }
-    emitter.registers.setInteger(instruction.rd, load(place.window, ram + place.distance));
-  };
+export const INTEGER_LOADS = {
+  clb: w.load8Signed,
+  clbu: w.load8,
+  clh: w.load16Signed,
+  clhu: w.load16,
+  clw: w.load32,
+};
+
+export function loadInteger(writer: Writer, { mnemonic, rd }: Template, place: Place): void {
+  const load = INTEGER_LOADS[mnemonic as keyof typeof INTEGER_LOADS];
+  writer.registers.setInteger(rd, load(place.window, writer.layout.ram + place.distance));
+}
+
+export const flagsAt = ({ layout }: Writer, place: Place) =>
+  w.load8(place.granule, layout.flags + place.granules);
 
 /**
  * A word whose lowest bit is set if the address `distance` into revocable memory is revoked. An
  * address beyond that memory gets some other bit.
  */
-function revocationBit({ core, layout }: Emitter, distance: Value): Value {
+function revocationBit({ core, layout }: Writer, distance: Value): Value {
   const { size, bitmap } = core.memory.revocable;
   const bytes = 2 ** Math.ceil(Math.log2(Math.max(size / BYTES_PER_BITMAP_BYTE, WORD_SIZE)));
   const index = w.and(w.shiftRight(distance, Math.log2(BYTES_PER_BITMAP_BYTE)), bytes - WORD_SIZE);
   return w.shiftRight(w.load32(index, layout.ram + bitmap), w.shiftRight(distance, Shift.Granule));
 }
 
-function attenuated(emitter: Emitter, metadata: Value, authority: Value): Code {
+function attenuated(writer: Writer, metadata: Value, authority: Value): Code {
   const row = w.shiftLeft(w.and(authority, ATTENUATING), KIND_BITS);
   const index = w.or(row, w.shiftRight(metadata, OTYPE_SHIFT));
-  return withPermissionCode(metadata, w.load8(index, emitter.table(Table.Attenuated)));
+  return withPermissionCode(metadata, w.load8(index, writer.table(Table.Attenuated)));
 }
 
-const loadCapability: Translate = (emitter, instruction) => {
-  const { registers, layout, core } = emitter;
-  const { rd, rs1 } = instruction;
+/** Reads a granule, and gives the parts of `clc` that differ between its common case and the others. */
+export function readCapability(writer: Writer, { rd, rs1 }: Template, place: Place, flags: Value) {
+  const { registers, layout } = writer;
+  const { window, distance } = place;
+  writer.emit(w.setLocal(Local.Wide, w.load64(window, layout.bounds + distance)));
+  const bounds = w.getLocal(Local.Wide);
+  const { start, size } = writer.core.memory.revocable;
+  const base = writer.keep(w.subtract(w.wide.word(bounds, 0), start));
+  const revoked = size > 0 ? revocationBit(writer, base) : 0;
+  const storedTag = w.and(flags, Flag.Tag);
+  const stored = writer.keep(w.load32(window, layout.ram + distance + WORD_SIZE));
+  const finish = (metadata: Value, tag: Value) => {
+    const address = w.load32(window, layout.ram + distance);
+    const rights = w.multiply(rightsOf(writer, metadata), tag);
+    registers.derive(rd, rd, { address, metadata, rights, bounds });
+  };
+  return {
+    mayBeRevoked: w.and(revoked, storedTag),
+    finishAsStored: () => finish(stored, storedTag),
+    finishAnyCase() {
+      const authority = registers.rights(rs1);
+      const tag = w.select(w.and(authority, LoadStoreCapability), storedTag, 0);
+      const metadata = writer.keep(w.select(tag, attenuated(writer, stored, authority), stored));
+      const seals = w.and(permissions(writer, metadata), SEALING_PERMISSIONS);
+      finish(
+        metadata,
+        w.select(seals, tag, w.and(tag, w.not(w.and(revoked, w.below(base, size))))),
+      );
+    },
+  };
+}
+
+const translateIntegerLoad: Translate = (emitter, instruction) => {
+  const place = locate(emitter, [instruction])[0]!;
+  if (emitter.core.watchpoints.watchesReads) {
+    emitter.exitIf(w.and(flagsAt(emitter, place), Flag.WatchedForReads));
+  }
+  loadInteger(emitter, instruction, place);
+};
+
+const translateCapabilityLoad: Translate = (emitter, instruction) => {
   const regular = emitter.guessRegular();
   const place = locate(emitter, [instruction], regular ? FAITHFUL_LOAD : 0)[0]!;
-  const { window, distance } = place;
-  const flags = emitter.keep(w.load8(place.granule, layout.flags + place.granules));
-  if (core.watchpoints.watchesReads) emitter.exitIf(w.and(flags, Flag.WatchedForReads));
-  emitter.emit(w.setLocal(Local.Wide, w.load64(window, layout.bounds + distance)));
-  const bounds = w.getLocal(Local.Wide);
-  const { start, size } = core.memory.revocable;
-  const base = emitter.keep(w.subtract(w.wide.word(bounds, 0), start));
-  const revoked = size > 0 ? revocationBit(emitter, base) : 0;
-  let tag = w.and(flags, Flag.Tag);
-  let metadata = emitter.keep(w.load32(window, layout.ram + distance + WORD_SIZE));
-  if (regular) {
-    emitter.exitIf(w.and(revoked, tag));
-  } else {
-    const authority = registers.rights(rs1);
-    tag = w.select(w.and(authority, LoadStoreCapability), tag, 0);
-    metadata = emitter.keep(w.select(tag, attenuated(emitter, metadata, authority), metadata));
-    const seals = w.and(permissions(emitter, metadata), SEALING_PERMISSIONS);
-    tag = w.select(seals, tag, w.and(tag, w.not(w.and(revoked, w.below(base, size)))));
-  }
-  const address = w.load32(window, layout.ram + distance);
-  const rights = w.multiply(rightsOf(emitter, metadata), tag);
-  registers.derive(rd, rd, { address, metadata, rights, bounds });
+  const flags = emitter.keep(flagsAt(emitter, place));
+  if (emitter.core.watchpoints.watchesReads) emitter.exitIf(w.and(flags, Flag.WatchedForReads));
+  const read = readCapability(emitter, instruction, place, flags);
+  if (!regular) return read.finishAnyCase();
+  emitter.exitIf(read.mayBeRevoked);
+  read.finishAsStored();
 };
 
 export const LOAD_TRANSLATIONS = {
-  clb: loading(w.load8Signed),
-  clbu: loading(w.load8),
-  clh: loading(w.load16Signed),
-  clhu: loading(w.load16),
-  clw: loading(w.load32),
-  clc: loadCapability,
+  ...Object.fromEntries(Object.keys(INTEGER_LOADS).map((name) => [name, translateIntegerLoad])),
+  clc: translateCapabilityLoad,
 } satisfies Record<string, Translate>;

@@ -10,7 +10,7 @@ import {
 import { Table } from "../tables";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
-import type { Emitter } from "./emitter";
+import type { Writer } from "./writer";
 
 /** The two bits of the compressed permissions that mark the executable format, and their value. */
 export const FORMAT_FIELD = 0b011000 << PERMISSIONS_SHIFT;
@@ -28,15 +28,15 @@ export const typeOffset = (metadata: Value) =>
 export const objectType = (metadata: Value) =>
   w.select(storedType(metadata), w.add(storedType(metadata), typeOffset(metadata)), 0);
 
-export function permissions(emitter: Emitter, metadata: Value): Code {
+export function permissions(writer: Writer, metadata: Value): Code {
   const index = w.and(w.shiftRight(metadata, PERMISSIONS_SHIFT - 1), PERMISSIONS_MASK << 1);
-  return w.load16(index, emitter.table(Table.Permissions));
+  return w.load16(index, writer.table(Table.Permissions));
 }
 
 export const withPermissionCode = (metadata: Value, code: Value) =>
   w.or(w.and(metadata, ~PERMISSIONS_FIELD), w.shiftLeft(code, PERMISSIONS_SHIFT));
 
 /** The rights of a tagged capability. */
-export function rightsOf(emitter: Emitter, metadata: Value): Code {
-  return w.load16(w.shiftLeft(w.shiftRight(metadata, OTYPE_SHIFT), 1), emitter.table(Table.Rights));
+export function rightsOf(writer: Writer, metadata: Value): Code {
+  return w.load16(w.shiftLeft(w.shiftRight(metadata, OTYPE_SHIFT), 1), writer.table(Table.Rights));
 }

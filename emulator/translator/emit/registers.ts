@@ -16,6 +16,8 @@ export interface Changes {
 
 const INTEGER: Fact = { ...UNKNOWN, loaded: true, integer: true };
 
+const clearRest = (slot: number) => storePair(slot, Field.Metadata, wide.constant(0));
+
 /**
  * The registers as translated code sees them. Memory holds their values whenever the code can
  * leave, so an exit needs no code to write them back. Addresses are also kept in locals.
@@ -29,7 +31,7 @@ export class RegisterFile {
 
   constructor(private readonly emit: (code: Code) => void) {}
 
-  /** Nothing is known of the special registers. */
+  /** Nothing is known of the special registers, or of an `Operand`. */
   fact(slot: number): Fact {
     return this.facts[slot] ?? UNKNOWN;
   }
@@ -70,6 +72,9 @@ export class RegisterFile {
 
   setInteger(register: number, value: Value): void {
     if (register === 0) return;
+    if (register >= REGISTER_COUNT) {
+      return this.emit(storeField(register, Field.Address, value) + clearRest(register));
+    }
     this.emit(setLocal(Local.Address + register, value));
     this.unstored |= 1 << register;
     if (!this.fact(register).integer) this.uncleared |= 1 << register;
@@ -117,7 +122,7 @@ export class RegisterFile {
   flush(): void {
     this.storeAddresses();
     for (; this.uncleared; this.uncleared &= this.uncleared - 1) {
-      this.emit(storePair(countTrailingZeros(this.uncleared), Field.Metadata, wide.constant(0)));
+      this.emit(clearRest(countTrailingZeros(this.uncleared)));
     }
   }
 }

@@ -1,24 +1,40 @@
 /** Where translated code finds the core's state. */
 import { Field, type Word } from "../../core/layout";
-import { type Code, type Value, load32, load64, store32, store64 } from "../wasm/code";
+import { type Code, type Value, getLocal, load32, load64, store32, store64 } from "../wasm/code";
 
 const WORD_SIZE = 4;
 
 export const loadWord = (word: Word) => load32(0, word * WORD_SIZE);
 export const storeWord = (word: Word, value: Value) => store32(0, word * WORD_SIZE, value);
 
-const place = (slot: number, field: Field) => (slot * Field.Stride + field) * WORD_SIZE;
+/** Slots that stand for whichever registers the baseline's instruction names. */
+export enum Operand {
+  Rd = 32,
+  Rs1,
+  Rs2,
+}
 
-export const loadField = (slot: number, field: Field) => load32(0, place(slot, field));
+/** The local that says where an operand's record lies. */
+export const recordLocal = (operand: Operand) => Local.Window + operand - Operand.Rd;
+
+const isOperand = (slot: number) => slot >= (Operand.Rd as number);
+
+export const maySameRegister = (a: number, b: number) => a === b || isOperand(a) || isOperand(b);
+
+const record = (slot: number) => (isOperand(slot) ? getLocal(recordLocal(slot)) : 0);
+const place = (slot: number, field: Field) =>
+  ((isOperand(slot) ? 0 : slot * Field.Stride) + field) * WORD_SIZE;
+
+export const loadField = (slot: number, field: Field) => load32(record(slot), place(slot, field));
 export const storeField = (slot: number, field: Field, value: Value) =>
-  store32(0, place(slot, field), value);
+  store32(record(slot), place(slot, field), value);
 
 /** A field and the next, as one i64. */
-export const loadPair = (slot: number, field: Field) => load64(0, place(slot, field));
+export const loadPair = (slot: number, field: Field) => load64(record(slot), place(slot, field));
 export const storePair = (slot: number, field: Field, value: Code) =>
-  store64(0, place(slot, field), value);
+  store64(record(slot), place(slot, field), value);
 
-/** A region's locals. */
+/** A region's locals. The baseline has its own uses for those of the windows. */
 export enum Local {
   /** One for each register: its address. */
   Address = 0,

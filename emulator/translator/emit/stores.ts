@@ -10,8 +10,10 @@ import type { Instruction } from "../../isa/instruction";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
 import type { Emitter, Translate } from "./emitter";
+import { flagsAt } from "./loads";
 import { loadWord, storeWord } from "./state";
 import { type Place, locate, sizeOf, stores } from "./window";
+import type { Template, Writer } from "./writer";
 
 const { LoadStoreCapability, StoreLocal } = Permission;
 const WORD_SIZE = 4;
@@ -37,7 +39,7 @@ function lowerHighWaterMark(emitter: Emitter, run: readonly Instruction[], regul
   emitter.emit(w.when(isBelowMark, w.when(reachesStack, lower)));
 }
 
-function markDirty({ layout }: Emitter, places: readonly Place[]): Code {
+export function markDirty({ layout }: Writer, places: readonly Place[]): Code {
   const distances = places.map(({ distance }) => distance);
   let code = "";
   for (const distance of new Set([Math.min(...distances), Math.max(...distances)])) {
@@ -47,26 +49,26 @@ function markDirty({ layout }: Emitter, places: readonly Place[]): Code {
 }
 
 /** A local capability loses its tag when it is stored through one without store-local. */
-function storedTag({ registers }: Emitter, { rs1, rs2 }: Instruction): Value {
+function storedTag({ registers }: Writer, { rs1, rs2 }: Template): Value {
   const tag = registers.fact(rs2).rights ? Flag.Tag : w.unequal(registers.rights(rs2), 0);
   if (registers.fact(rs1).rights & StoreLocal) return tag;
   const global = w.and(registers.metadata(rs2), GLOBAL_FIELD);
   return w.select(w.or(global, w.and(registers.rights(rs1), StoreLocal)), tag, 0);
 }
 
-const mayStoreTag = ({ registers }: Emitter, store: Instruction) =>
+const mayStoreTag = ({ registers }: Writer, store: Template) =>
   sizeOf(store) === CAPABILITY_SIZE && !registers.fact(store.rs2).integer;
 
-function write(emitter: Emitter, store: Instruction, place: Place): Code {
-  const { registers, layout } = emitter;
+export function write(writer: Writer, store: Template, place: Place): Code {
+  const { registers, layout } = writer;
   const { window, distance } = place;
   const { rs2 } = store;
   const value = registers.address(rs2);
-  const tagged = mayStoreTag(emitter, store);
+  const tagged = mayStoreTag(writer, store);
   const flag = w.store8(
     place.granule,
     layout.flags + place.granules,
-    tagged ? storedTag(emitter, store) : 0,
+    tagged ? storedTag(writer, store) : 0,
   );
   const at = layout.ram + distance;
   const size = sizeOf(store);
@@ -90,9 +92,7 @@ const translateStore: Translate = (emitter, instruction) => {
   const regular = nodes.every((node) => emitter.isRegular(node)) && emitter.guessRegular();
   const needed = run.some((store) => mayStoreTag(emitter, store)) ? LoadStoreCapability : 0;
   const places = locate(emitter, run, needed);
-  const flags = places.map(({ granule, granules }) =>
-    w.load8(granule, emitter.layout.flags + granules),
-  );
+  const flags = places.map((place) => flagsAt(emitter, place));
   emitter.exitIf(w.above(flags.reduce(w.or), Flag.Tag));
   lowerHighWaterMark(emitter, run, regular);
   emitter.emit(markDirty(emitter, places));

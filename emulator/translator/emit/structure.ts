@@ -16,12 +16,14 @@ import type { Emitter, Translate } from "./emitter";
 import { type Facts, common, throughout } from "./facts";
 import { INTEGER_TRANSLATIONS } from "./integer";
 import { LOAD_TRANSLATIONS } from "./loads";
+import { MOVE_TRANSLATIONS } from "./moves";
 import { Local, loadWord } from "./state";
 import { STORE_TRANSLATIONS } from "./stores";
 
 const TRANSLATIONS: Partial<Record<Mnemonic, Translate>> = {
   ...INTEGER_TRANSLATIONS,
   ...CAPABILITY_TRANSLATIONS,
+  ...MOVE_TRANSLATIONS,
   ...LOAD_TRANSLATIONS,
   ...STORE_TRANSLATIONS,
   ...CONTROL_TRANSLATIONS,

@@ -10,6 +10,7 @@ import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
 import type { Emitter } from "./emitter";
 import { Local } from "./state";
+import type { Template } from "./writer";
 
 /** An offset in RAM and its granule, each as a value plus a constant. */
 export interface Place {
@@ -19,8 +20,8 @@ export interface Place {
   readonly granules: number;
 }
 
-export const sizeOf = ({ mnemonic }: Instruction) => definitionOf(mnemonic).size ?? 0;
-export const stores = ({ mnemonic }: Instruction) =>
+export const sizeOf = ({ mnemonic }: Template) => definitionOf(mnemonic).size ?? 0;
+export const stores = ({ mnemonic }: Template) =>
   definitionOf(mnemonic).operands[1] === "storeOffset";
 
 /** The distances from a register's address that these instructions access before changing it. */
@@ -47,7 +48,7 @@ export function reachedThrough(
 }
 
 /** Sets `local` to the offset of `length` bytes at `address`, or exits. */
-function findInRam(
+export function findInRam(
   regions: readonly Region[],
   address: Value,
   length: number,

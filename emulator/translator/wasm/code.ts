@@ -106,14 +106,24 @@ export const setLocal = (index: number, value: Value) => i32(value) + byte(0x21,
 
 export const BLOCK = "\x02\x40";
 export const LOOP = "\x03\x40";
+export const ELSE = "\x05";
 export const END = "\x0b";
 export const UNREACHABLE = "\x00";
 export const startIf = (condition: Value) => i32(condition) + "\x04\x40";
 export const when = (condition: Value, body: Code) => startIf(condition) + body + END;
 export const either = (condition: Value, ifTrue: Code, ifFalse: Code) =>
-  startIf(condition) + ifTrue + "\x05" + ifFalse + END;
+  startIf(condition) + ifTrue + ELSE + ifFalse + END;
 /** `depth` counts the enclosing blocks, loops and ifs from the inside. */
 export const branch = (depth: number) => "\x0c" + unsignedLeb(depth);
+export const branchIf = (condition: Value, depth: number) =>
+  i32(condition) + "\x0d" + unsignedLeb(depth);
+/** Branches to the depth that `index` gives, from 0 to `last`. */
+export const branchTo = (index: Value, last: number) =>
+  i32(index) +
+  "\x0e" +
+  unsignedLeb(last) +
+  Array.from({ length: last + 1 }, (_, depth) => unsignedLeb(depth)).join("");
 export const returnWith = (value: Value) => i32(value) + "\x0f";
 /** Jumps to an entry of the table. All functions have the same type. */
 export const tailCall = (index: Value) => i32(index) + "\x13\x00\x00";
+export const call = (index: Value) => i32(index) + "\x11\x00\x00";

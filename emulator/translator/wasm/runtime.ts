@@ -44,6 +44,9 @@ export class Runtime {
   /** The functions that `tailCall` reaches. */
   private table: WasmTable | undefined;
   private modules = 0;
+  private mainModule: object | undefined;
+  /** The function that `setMain` was given. */
+  main!: CompiledFunction;
 
   /** Undefined where WebAssembly is missing or forbidden, or its memory cannot be reserved. */
   static create(size: number): Runtime | undefined {
@@ -63,10 +66,17 @@ export class Runtime {
     readonly memory: WasmMemory,
   ) {}
 
-  /** Starts an empty table, and lets go of all that was compiled before. It comes before `compile`. */
+  /** Compiles the one function that outlasts `reset`. It comes before all else. */
+  setMain(body: FunctionBody): void {
+    this.mainModule = this.createModule([body]);
+    this.reset();
+  }
+
+  /** Starts an empty table, and lets go of all that `compile` has given. */
   reset(): void {
     this.table = new this.api.Table({ element: "anyfunc", initial: TABLE_SIZE });
     this.modules = 0;
+    this.main = this.instantiate(this.mainModule!)[0]!;
   }
 
   hasRoomFor(index: number): boolean {
@@ -79,8 +89,17 @@ export class Runtime {
 
   /** Compiles the functions as one module, which costs far less than a module for each. */
   compile(bodies: readonly FunctionBody[]): CompiledFunction[] {
-    const { api, memory, table } = this;
     this.modules++;
+    return this.instantiate(this.createModule(bodies));
+  }
+
+  private instantiate(module: object): CompiledFunction[] {
+    const { api, memory, table } = this;
+    return Object.values(new api.Instance(module, { host: { memory, table } }).exports);
+  }
+
+  private createModule(bodies: readonly FunctionBody[]): object {
+    const { api, memory } = this;
     // Knowing the memory's size lets the compiler drop the checks on constant addresses.
     const pages = memory.buffer.byteLength / WASM_PAGE_SIZE;
     const exported = (index: number) =>
@@ -96,8 +115,7 @@ export class Runtime {
       section(Section.Function, ...bodies.map(() => byte(0))) +
       section(Section.Export, ...bodies.map((_, index) => exported(index))) +
       section(Section.Code, ...bodies.map(encodeBody));
-    const module = new api.Module(Buffer.from(binary, "latin1"));
-    return Object.values(new api.Instance(module, { host: { memory, table } }).exports);
+    return new api.Module(Buffer.from(binary, "latin1"));
   }
 }
 

@@ -101,6 +101,7 @@ export class Rig {
 
 export const ENGINES: Record<string, MachineOptions> = {
   interpreted: { engine: "interpreter" },
+  "in the baseline": { engine: "jit", threshold: Infinity },
   translated: { engine: "jit", threshold: 1 },
 };
 

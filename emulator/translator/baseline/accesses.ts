@@ -1,0 +1,88 @@
+/** The baseline's loads, stores and moves. They leave the hints by which regions guess. */
+import { CAPABILITY_SIZE, Permission } from "../../capability/types";
+import { HIGH_WATER_MASK } from "../../core/csrs";
+import { FAITHFUL_LOAD } from "../../core/execute/access";
+import { Flag, Right, Shift, Word } from "../../core/layout";
+import { flagsAt, loadInteger, readCapability } from "../emit/loads";
+import { moveAnywhere } from "../emit/moves";
+import { loadWord, storeWord } from "../emit/state";
+import { markDirty, write } from "../emit/stores";
+import { type Place, findInRam, sizeOf } from "../emit/window";
+import type { Template } from "../emit/writer";
+import * as w from "../wasm/code";
+import type { Value } from "../wasm/code";
+import { Own, type StepWriter } from "./step-writer";
+
+const OFFSET = w.getLocal(Own.Offset);
+const PLACE: Place = {
+  window: OFFSET,
+  distance: 0,
+  granule: w.shiftRight(OFFSET, Shift.Granule),
+  granules: 0,
+};
+
+/** Goes on only if the access is allowed, aligned and in RAM. It sets `PLACE`, and gives the address. */
+function admit(writer: StepWriter, access: Template, rights: number): Value {
+  const { registers } = writer;
+  const { rs1, immediate } = access;
+  const size = sizeOf(access);
+  const address = writer.keep(w.add(registers.address(rs1), immediate));
+  writer.require(rs1, rights);
+  writer.emit(findInRam(writer.core.memory.regions, address, size, Own.Offset, writer.exit()));
+  if (size > 1) writer.exitIf(w.and(address, size - 1));
+  writer.exitIf(
+    w.below(address, registers.base(rs1)),
+    w.notBelow(w.add(address, size - 1), registers.top(rs1)),
+  );
+  return address;
+}
+
+export function load(writer: StepWriter, instruction: Template): void {
+  admit(writer, instruction, Permission.Load);
+  writer.exitIf(w.and(flagsAt(writer, PLACE), Flag.WatchedForReads));
+  loadInteger(writer, instruction, PLACE);
+}
+
+export function loadCapability(writer: StepWriter, instruction: Template): void {
+  admit(writer, instruction, Permission.Load);
+  const flags = writer.keep(flagsAt(writer, PLACE));
+  writer.exitIf(w.and(flags, Flag.WatchedForReads));
+  const read = readCapability(writer, instruction, PLACE, flags);
+  const weakens = w.and(w.not(writer.registers.rights(instruction.rs1)), FAITHFUL_LOAD);
+  const irregular = () => {
+    writer.noteIrregular();
+    read.finishAnyCase();
+  };
+  writer.choose(w.or(weakens, read.mayBeRevoked), irregular, read.finishAsStored);
+}
+
+export function store(writer: StepWriter, instruction: Template): void {
+  const wide = sizeOf(instruction) === CAPABILITY_SIZE;
+  const address = admit(
+    writer,
+    instruction,
+    Permission.Store | (wide ? Permission.LoadStoreCapability : 0),
+  );
+  writer.exitIf(w.above(flagsAt(writer, PLACE), Flag.Tag));
+  writer.choose(w.below(address, loadWord(Word.Mshwm)), () => {
+    writer.noteIrregular();
+    const lower = storeWord(Word.Mshwm, w.and(address, HIGH_WATER_MASK));
+    writer.emit(w.when(w.notBelow(address, loadWord(Word.Mshwmb)), lower));
+  });
+  writer.emit(markDirty(writer, [PLACE]) + write(writer, instruction, PLACE));
+}
+
+export function move(writer: StepWriter, rd: number, source: number, to: Value): void {
+  const { registers } = writer;
+  const address = writer.keep(to);
+  const irregular = [
+    w.isZero(w.and(registers.rights(source), Right.Modifiable)),
+    w.below(address, registers.base(source)),
+    w.above(address, registers.top(source)),
+  ].reduce(w.or);
+  const anywhere = () => {
+    writer.noteIrregular();
+    moveAnywhere(writer, rd, source, address);
+  };
+  writer.choose(irregular, anywhere, () => registers.derive(rd, source, { address }));
+}

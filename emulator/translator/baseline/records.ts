@@ -1,0 +1,65 @@
+/** What the baseline and its driver leave for each other in memory. */
+import { Field, Slot } from "../../core/layout";
+import type { Instruction } from "../../isa/instruction";
+
+/** The byte offsets in the record of a decoded instruction. */
+export enum Decoded {
+  /** Its address, exclusive-or `Control.Epoch`. Records by encoding have none. */
+  Stamp = 0,
+  /** The four bytes at that address; by encoding, only the instruction's own. */
+  Bits = 4,
+  Immediate = 8,
+  /** `Packed` fields. */
+  Fields = 12,
+  Size = 16,
+}
+
+/** Where each field starts. A register's field is the byte offset of its record, in ten bits. */
+export enum Packed {
+  Handler = 0,
+  Rd = 8,
+  Rs1 = 13,
+  Rs2 = 18,
+  Length = 29,
+}
+
+export const HANDLER_MASK = 0xff;
+export const SLOT_MASK = 0x1f;
+export const RECORD_SHIFT = Math.log2(Field.Stride * Int32Array.BYTES_PER_ELEMENT);
+
+export const pack = (handler: number, { rd, rs1, rs2, length }: Instruction) =>
+  (handler << Packed.Handler) |
+  ((rd || Slot.Sink) << Packed.Rd) |
+  (rs1 << Packed.Rs1) |
+  (rs2 << Packed.Rs2) |
+  (length << Packed.Length);
+
+/** An encoding's record is numbered by the top bits of its product with this. */
+export const HASH_FACTOR = 0x9e3779b1 | 0;
+export const HASH_SHIFT = 20;
+
+/** The indices of words in `Table.Controls`. */
+export enum Control {
+  /** Changing it makes every record by address stale. */
+  Epoch,
+  /** The first address of a stretch with no breakpoint, and the distance to its last. */
+  ClearStart,
+  ClearSpan,
+  /** How many jumps make an address hot. With 0, jumps are not counted and enter no region. */
+  Threshold,
+  /** Grows by the steps that run in regions. */
+  TranslatedSteps,
+  Count,
+}
+
+/** Why the baseline has returned. Any larger number is a region's exit. */
+export enum Return {
+  /** The budget is spent. */
+  Spent = 1,
+  /** The next instruction is one for the interpreter. */
+  Declined,
+  /** The next instruction has no record, and it may be at a breakpoint. */
+  Unknown,
+  /** The program counter is at an address that has become hot. */
+  Hot,
+}

@@ -1,0 +1,70 @@
+import type { Core } from "../../core/core";
+import { type Layout, Right } from "../../core/layout";
+import type { Instruction } from "../../isa/instruction";
+import type { Table } from "../tables";
+import * as w from "../wasm/code";
+import type { Code, Value } from "../wasm/code";
+import { RegisterFile } from "./registers";
+import { Local } from "./state";
+
+/** An instruction whose registers may be `Operand` slots, and whose immediate may be code. */
+export interface Template extends Pick<Instruction, "mnemonic" | "rd" | "rs1" | "rs2" | "csr"> {
+  readonly immediate: Value;
+}
+
+/**
+ * Writes the code of one instruction, for a region or for the baseline. Every guard must come before
+ * its first effect.
+ */
+export type Write = (writer: Writer, instruction: Template) => void;
+
+/** Collects the code of instructions. */
+export abstract class Writer {
+  code: Code = "";
+  readonly registers = new RegisterFile((code) => this.emit(code));
+  protected temporaries = 0;
+
+  constructor(
+    readonly core: Core,
+    readonly layout: Layout,
+  ) {}
+
+  /** The address of the next instruction. */
+  abstract get following(): Value;
+
+  /** Code that leaves this instruction to the interpreter. */
+  abstract exit(): Code;
+
+  emit(code: Code): void {
+    this.code += code;
+  }
+
+  table(table: Table): number {
+    return this.layout.tables + table;
+  }
+
+  /** Evaluates a value now, for use until the end of the instruction. */
+  keep(value: Value): Value {
+    if (typeof value === "number") return value;
+    const local = Local.Temporary + this.temporaries++;
+    this.emit(w.setLocal(local, value));
+    return w.getLocal(local);
+  }
+
+  /** Leaves this instruction to the interpreter if any of the conditions holds. */
+  exitIf(...conditions: Value[]): void {
+    const exit = this.exit();
+    for (const condition of conditions) this.emit(w.when(condition, exit));
+  }
+
+  /** Goes on only if a register has all these `Right` and `Permission` bits. */
+  require(slot: number, rights: number): void {
+    const { registers } = this;
+    const known = registers.fact(slot).rights;
+    const missing = rights & ~known;
+    if (missing === 0) return;
+    this.exitIf(w.below(w.and(registers.rights(slot), missing), missing));
+    const implied = rights === (Right.Tagged as number) ? 0 : Right.Tagged | Right.Modifiable;
+    if (slot < registers.facts.length) registers.learn(slot, { rights: known | rights | implied });
+  }
+}
