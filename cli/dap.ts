@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { once } from "node:events";
-import { type AddressInfo, createServer } from "node:net";
+import type { AddressInfo } from "node:net";
 import { UserError } from "../support/errors";
 
 const LOOPBACK = "127.0.0.1";
@@ -31,6 +31,7 @@ async function overStdio(): Promise<void> {
 /** Each connection is a session of its own. */
 async function listen(port: number): Promise<void> {
   const { serve } = await import("../adapter/dap/server");
+  const { createServer } = await import("node:net");
   const server = createServer((socket) => {
     socket.setNoDelay();
     void serve(socket, socket).then(() => socket.end());

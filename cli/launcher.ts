@@ -1,48 +1,54 @@
 #!/usr/bin/env node
 /**
- * Starts `main.ts` from one of its two bundles. Parsing takes longer than most firmware takes to
- * run, so the debugger's bundle leaves out the linter, and comes with V8's bytecode for it.
+ * Starts `main.ts`. Parsing it whole would take longer than most firmware takes to run, so the build
+ * splits it into chunks at each `import()`, and writes V8's bytecode beside them.
  */
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import path from "node:path";
 import { Script } from "node:vm";
 
-/** Of the debugger's bundle; the build supplies it. */
-declare const BUNDLE_HASH: string;
+/** The name of the first chunk; the build supplies it. */
+declare const MAIN_CHUNK: string;
 
-const LINTER_COMMANDS = ["lint", "lsp"];
-const load = createRequire(__filename);
+/** Bytecode suits only the source and the V8 that made it. A chunk's name holds its hash. */
+const CACHE_SUFFIX = `.${process.versions.v8}-${process.platform}-${process.arch}.cache`;
 
-/** Bytecode suits only the source and the V8 that made it, so the name holds both. */
-const CACHE = path.join(
-  __dirname,
-  `debugger-${BUNDLE_HASH}-${process.versions.v8}-${process.platform}-${process.arch}.cache`,
-);
+/** What a chunk evaluates to. */
+type Chunk = (require: typeof load, module: object, __filename: string, __dirname: string) => void;
 
-function readCache(): Buffer | undefined {
+const loaded = new Map<string, object>();
+
+function readCache(filename: string): Buffer | undefined {
   try {
-    return readFileSync(CACHE);
+    return readFileSync(filename + CACHE_SUFFIX);
   } catch {
     return undefined;
   }
 }
 
-function writeCache(script: Script): void {
-  const unfinished = `${CACHE}.${process.pid}`;
+function writeCache(filename: string, script: Script): void {
+  const unfinished = `${filename}.${process.pid}`;
   writeFileSync(unfinished, script.createCachedData());
-  renameSync(unfinished, CACHE);
+  renameSync(unfinished, filename + CACHE_SUFFIX);
 }
 
-function startDebugger(): void {
-  const filename = path.join(__dirname, "debugger.js");
-  const source = `(function (require, __filename, __dirname) {${readFileSync(filename, "utf8")}\n})`;
+function evaluate(filename: string): object {
   // If V8 rejects the bytecode, it parses the source.
-  const script = new Script(source, { filename, cachedData: readCache() });
+  const cachedData = readCache(filename);
+  const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
   // Only the build sets this.
-  if (process.env.CHERIOT_WRITE_CODE_CACHE) process.on("exit", () => writeCache(script));
-  (script.runInThisContext() as (...scope: unknown[]) => void)(load, filename, __dirname);
+  if (process.env.CHERIOT_WRITE_CODE_CACHE) process.on("exit", () => writeCache(filename, script));
+  const chunk = { exports: {} };
+  (script.runInThisContext() as Chunk)(load, chunk, __filename, __dirname);
+  // The exports are getters, which would slow every call between chunks. None of them changes.
+  return Object.defineProperty({ ...chunk.exports }, "__esModule", { value: true });
 }
 
-if (process.argv.some((word) => LINTER_COMMANDS.includes(word))) load("./commands.js");
-else startDebugger();
+/** Gives a chunk, or one of Node's modules. */
+function load(name: string): unknown {
+  if (!name.startsWith("./")) return module.require(name);
+  if (!loaded.has(name)) loaded.set(name, evaluate(path.join(__dirname, "chunks", name)));
+  return loaded.get(name);
+}
+
+load(MAIN_CHUNK);

@@ -1,18 +1,10 @@
-// Builds dist/cli.js and the bundles that it starts; cli/launcher.ts says why there are two.
-import { build } from "esbuild";
+// Builds dist/cli.js and the chunks that it starts; cli/launcher.ts says why there are several.
+import { build, transform } from "esbuild";
 import { spawnSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import { readFileSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import path from "node:path";
 
-/** Only `lint` and `lsp` reach these imports, and they start from the other bundle. */
-const withoutLinter = {
-  name: "without-linter",
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\.\.\/linter\// }, ({ kind }) =>
-      kind === "dynamic-import" ? { external: true } : undefined,
-    );
-  },
-};
+const CHUNKS = "dist/chunks";
 
 /** Commander loads this, slowly, for a kind of subcommand that is not used here. */
 const withoutSubprocesses = {
@@ -28,41 +20,58 @@ const withoutSubprocesses = {
 /** Between them, these compile what a launch, a fault report and the translator need. */
 const REHEARSALS = [
   ["examples/debug-sample.mjs"],
-  ["dist/cli.js", "run", "--inst-limit", "2000000", "test-fixtures/images/hostile-spin.elf"],
+  ["dist/cli.js", "run", "--inst-limit", "2000000", "test-fixtures/images/workloads.elf"],
+  ["dist/cli.js", "run", "test-fixtures/images/sample.elf"],
 ];
 
-/** Gives the hash that names the bytecode. */
+/** esbuild splits only ES modules, for which Node 20 cannot keep bytecode; so each becomes a function. */
+async function writeChunk({ path: file, text }, { target }) {
+  const { code } = await transform(text, {
+    target,
+    format: "cjs",
+    supported: { "dynamic-import": false },
+    minifyWhitespace: true,
+    lineLimit: 200,
+    banner: "(function (require, module, __filename, __dirname) {\n'use strict';",
+    footer: "})",
+  });
+  writeFileSync(`${file}.${process.pid}`, code);
+  renameSync(`${file}.${process.pid}`, file);
+}
+
 export async function bundleCommand(options) {
-  const common = { ...options, entryPoints: ["cli/main.ts"] };
-  await Promise.all([
-    build({ ...common, outfile: "dist/commands.js" }),
-    build({
-      ...common,
-      outfile: "dist/debugger.js",
-      plugins: [withoutLinter, withoutSubprocesses],
-      minifyWhitespace: true,
-      lineLimit: 200,
-    }),
-  ]);
-  const hash = createHash("sha256")
-    .update(readFileSync("dist/debugger.js"))
-    .digest("hex")
-    .slice(0, 12);
+  const { outputFiles } = await build({
+    ...options,
+    entryPoints: ["cli/main.ts"],
+    entryNames: "[name]-[hash]",
+    outdir: CHUNKS,
+    format: "esm",
+    splitting: true,
+    plugins: [withoutSubprocesses],
+    write: false,
+  });
+  mkdirSync(CHUNKS, { recursive: true });
+  await Promise.all(outputFiles.map((chunk) => writeChunk(chunk, options)));
+  const names = outputFiles.map((chunk) => path.basename(chunk.path));
+  const main = `./${names.find((name) => name.startsWith("main-"))}`;
   await build({
     ...options,
     entryPoints: ["cli/launcher.ts"],
     outfile: "dist/cli.js",
-    define: { BUNDLE_HASH: JSON.stringify(hash) },
+    define: { MAIN_CHUNK: JSON.stringify(main) },
   });
-  return hash;
+  for (const file of readdirSync(CHUNKS)) {
+    if (!names.some((name) => file.startsWith(name)))
+      rmSync(path.join(CHUNKS, file), { force: true });
+  }
+  return main;
 }
 
 /** The command works without its bytecode, so a rehearsal that fails does not fail the build. */
-export function writeCodeCache(hash) {
-  const caches = readdirSync("dist").filter((name) => name.endsWith(".cache"));
-  const stale = caches.filter((name) => !name.includes(`${hash}-${process.versions.v8}`));
-  for (const name of stale) rmSync(`dist/${name}`, { force: true });
-  if (stale.length < caches.length) return;
+export function writeCodeCache(main) {
+  // A chunk's hash covers those that it imports, so any change renames the first one.
+  const suffix = `.${process.versions.v8}-${process.platform}-${process.arch}.cache`;
+  if (existsSync(path.join(CHUNKS, main + suffix))) return;
   const env = { ...process.env, CHERIOT_WRITE_CODE_CACHE: "1" };
   for (const args of REHEARSALS)
     spawnSync(process.execPath, args, { env, stdio: "ignore", timeout: 60_000 });

@@ -34,7 +34,7 @@ function declareClient() {
 }
 
 mkdirSync("dist", { recursive: true });
-const [hash] = await Promise.all([
+const [main] = await Promise.all([
   bundleCommand(forNode),
   build({ ...forNode, entryPoints: ["client/index.ts"], outfile: "dist/client.js" }),
   build({
@@ -49,4 +49,4 @@ for (const file of GRAMMARS) {
   copyFileSync(path.join("node_modules", file), path.join("dist", path.basename(file)));
 }
 declareClient();
-writeCodeCache(hash);
+writeCodeCache(main);

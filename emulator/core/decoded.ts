@@ -7,7 +7,7 @@ import { KINDS, type WHOLLY_COMMON, rightsNeeded } from "./execute/common";
 import { INTEGER_HANDLERS } from "./execute/integer";
 import { JUMP_HANDLERS } from "./execute/jumps";
 import { SYSTEM_HANDLERS } from "./execute/system";
-import { Slot, Slots } from "./layout";
+import { Slot, Slots, slotOf } from "./layout";
 import { type Handler, Kind, type Operation } from "./operation";
 
 const HANDLERS: Partial<Record<Mnemonic, Handler>> = {
@@ -18,7 +18,7 @@ const HANDLERS: Partial<Record<Mnemonic, Handler>> = {
   ...SYSTEM_HANDLERS,
 } satisfies Record<Exclude<Mnemonic, keyof typeof WHOLLY_COMMON>, Handler>;
 
-export function prepare(word: number): Operation {
+function prepare(word: number): Operation {
   const { mnemonic, rd, rs1, rs2, immediate, csr, length } = decode(word);
   const kind = KINDS[mnemonic] ?? Kind.Other;
   return {
@@ -36,11 +36,26 @@ export function prepare(word: number): Operation {
   };
 }
 
+/** Filling a table for every slot takes longer than a run in which the interpreter does little. */
+const FIRST_SIZE = 1 << 10;
+const MISSES_TO_GROW = 2 * FIRST_SIZE;
+const ILLEGAL = prepare(0);
+
 /**
- * By `slotOf`. Each is checked against the word just fetched, so code that changes needs no
- * invalidation, and all machines can share the cache.
+ * By `slotOf`, wrapped round to its length. Each is checked against the word just fetched, so code
+ * that changes needs no invalidation, and all machines can share the cache.
  */
-export const OPERATIONS = new Array<Operation>(Slots.Count).fill(prepare(0));
+export const OPERATIONS = new Array<Operation>(FIRST_SIZE).fill(ILLEGAL);
+let misses = 0;
+
+/** Prepares the instruction at `pc`, and keeps it in `OPERATIONS`. */
+export function prepareAt(pc: number, word: number): Operation {
+  if (++misses === MISSES_TO_GROW) {
+    OPERATIONS.length = Slots.Count;
+    OPERATIONS.fill(ILLEGAL, FIRST_SIZE);
+  }
+  return (OPERATIONS[slotOf(pc) & (OPERATIONS.length - 1)] = prepare(word));
+}
 
 /** One operation of each kind that `calculate` does. */
 export const SAMPLE_CALCULATIONS = (

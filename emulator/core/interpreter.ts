@@ -3,7 +3,7 @@ import { Permission } from "../capability/types";
 import { MAXIMUM_INSTRUCTION_LENGTH, instructionLength } from "../isa/instruction";
 import { Breakpoints } from "./breakpoints";
 import type { Core } from "./core";
-import { OPERATIONS, SAMPLE_CALCULATIONS, prepare } from "./decoded";
+import { OPERATIONS, SAMPLE_CALCULATIONS, prepareAt } from "./decoded";
 import { lowerHighWaterMark } from "./execute/access";
 import { calculate, isTaken, load, loadCapability, locate, move, store } from "./execute/common";
 import { Slot, Word, slotOf } from "./layout";
@@ -86,8 +86,8 @@ export class Interpreter {
       const position = (pc - windowStart) | 0;
       if (position < 0 || position >= windowSize) break;
       const word = view.getInt32((windowOffset + position) | 0, true);
-      let op = OPERATIONS[slotOf(pc)]!;
-      if (op.word !== word) op = OPERATIONS[slotOf(pc)] = prepare(word);
+      let op = OPERATIONS[slotOf(pc) & (OPERATIONS.length - 1)]!;
+      if (op.word !== word) op = prepareAt(pc, word);
       let distance = op.length;
       if (op.kind < Kind.BranchEqual) {
         calculate(words, op);

@@ -10,6 +10,8 @@ import { Outcome } from "./operation";
 
 /** How often in a row the engine must return from one place before the loop there is examined. */
 const SUSPICIOUS_REPEATS = 16;
+/** Each look that finds no polling puts the next one off twice as long, up to this. */
+const MOST_REPEATS = 1024;
 const LONGEST_LOOP = 24;
 
 /**
@@ -20,6 +22,7 @@ const LONGEST_LOOP = 24;
 export class PollSkipper implements Engine {
   private place = 0;
   private repeats = 0;
+  private patience = SUSPICIOUS_REPEATS;
 
   constructor(
     private readonly core: Core,
@@ -29,8 +32,9 @@ export class PollSkipper implements Engine {
 
   run(): Outcome {
     const { core } = this;
-    if (this.repeats >= SUSPICIOUS_REPEATS) {
+    if (this.repeats >= this.patience) {
       this.repeats = 0;
+      this.patience = Math.min(2 * this.patience, MOST_REPEATS);
       return this.examineLoop();
     }
     const outcome = this.engine.run();
@@ -50,7 +54,10 @@ export class PollSkipper implements Engine {
       if (outcome === Outcome.Trapped || outcome === Outcome.Watched) return outcome;
       if (core.interruptsEnabled !== interruptsEnabled) break;
       if (core.pc !== start) continue;
-      if (core.save().words.every((word, at) => word === before[at])) words[Word.Budget]! %= length;
+      if (core.save().words.every((word, at) => word === before[at])) {
+        words[Word.Budget]! %= length;
+        this.patience = SUSPICIOUS_REPEATS;
+      }
       break;
     }
     return Outcome.Attention;

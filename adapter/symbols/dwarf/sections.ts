@@ -1,4 +1,5 @@
-import { inflateSync } from "node:zlib";
+import { createRequire } from "node:module";
+import type * as Zlib from "node:zlib";
 import { remember } from "../../../support/collections";
 import type { Elf } from "../elf/elf";
 import { asBuffer, stringAt } from "../strings";
@@ -122,6 +123,8 @@ function decompress(bytes: Buffer): Buffer {
     );
   const size = header.u32();
   if (size > MAX_SECTION_BYTES) throw tooLarge();
+  // Few images need it, and loading it would delay every start.
+  const { inflateSync } = createRequire(__filename)("node:zlib") as typeof Zlib;
   try {
     return inflateSync(bytes.subarray(COMPRESSION_HEADER_SIZE), { maxOutputLength: size });
   } catch {
