@@ -7,7 +7,8 @@ export class Bus {
   constructor(readonly devices: readonly MappedDevice[]) {}
 
   find(address: number, size: number): MappedDevice | undefined {
-    for (const mapped of this.devices) {
+    for (let index = 0; index < this.devices.length; index++) {
+      const mapped = this.devices[index]!;
       if (address >= mapped.start && address + size <= mapped.end) return mapped;
     }
     return undefined;

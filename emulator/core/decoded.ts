@@ -3,7 +3,7 @@ import { decode } from "../isa/decode";
 import { type Mnemonic, definitionOf } from "../isa/table";
 import { ACCESS_HANDLERS } from "./execute/access";
 import { CAPABILITY_HANDLERS } from "./execute/capability";
-import { KINDS, type WHOLLY_COMMON, rightsNeeded } from "./execute/common";
+import { KINDS, type WHOLLY_COMMON, rightNeeded } from "./execute/common";
 import { INTEGER_HANDLERS } from "./execute/integer";
 import { JUMP_HANDLERS } from "./execute/jumps";
 import { SYSTEM_HANDLERS } from "./execute/system";
@@ -30,7 +30,7 @@ function prepare(word: number): Operation {
     immediate,
     length,
     size: definitionOf(mnemonic).size ?? 0,
-    needs: rightsNeeded(kind),
+    needs: rightNeeded(kind),
     csr,
     execute: HANDLERS[mnemonic] ?? HANDLERS.illegal!,
   };

@@ -63,11 +63,9 @@ export class Interpreter {
 
   /** Fetches one instruction with every check and executes it, whatever breakpoint it is at. */
   step(): Outcome {
-    const { pc, memory, words } = this.core;
-    const offset = this.fetch(pc);
+    const { pc, words } = this.core;
+    const offset = this.fetchInstruction(pc);
     if (offset === NOT_RAM) return Outcome.Trapped;
-    const long = instructionLength(memory.bytes[offset]!) > PARCEL;
-    if (long && this.fetch((pc + PARCEL) | 0) === NOT_RAM) return Outcome.Trapped;
     this.windowStart = pc;
     this.windowSize = PARCEL;
     this.windowOffset = offset;
@@ -107,6 +105,22 @@ export class Interpreter {
     words[Word.Pc] = pc;
     words[Word.Budget] = budget;
     return outcome === Outcome.Switched ? Outcome.Next : outcome;
+  }
+
+  /** As `fetch`, for all the parcels of an instruction. */
+  private fetchInstruction(pc: number): number {
+    const { memory, registers } = this.core;
+    const roomy = memory.locate(pc, MAXIMUM_INSTRUCTION_LENGTH);
+    const executable = registers.rights(Slot.Pcc) & Permission.Execute && !(pc & 1);
+    if (
+      roomy !== NOT_RAM &&
+      executable &&
+      registers.covers(Slot.Pcc, pc, MAXIMUM_INSTRUCTION_LENGTH)
+    )
+      return roomy;
+    const offset = this.fetch(pc);
+    const long = offset !== NOT_RAM && instructionLength(memory.bytes[offset]!) > PARCEL;
+    return long && this.fetch((pc + PARCEL) | 0) === NOT_RAM ? NOT_RAM : offset;
   }
 
   /** The offset of a 16-bit parcel; `NOT_RAM` when fetching it raises a trap. */

@@ -25,6 +25,9 @@ export enum Right {
   Tagged = 1 << 12,
   /** Tagged and unsealed. */
   Modifiable = 1 << 13,
+  /** These stand for the sets of permissions in `COMBINED_RIGHTS`, since one bit is quicker to test. */
+  FaithfulLoad = 1 << 14,
+  CapabilityStore = 1 << 15,
 }
 
 /** The records that follow those of `c0` to `c15`. */
@@ -55,13 +58,12 @@ export enum Word {
   Count,
 }
 
-/** The byte that describes each 8-byte granule of RAM. A store is quick when at most `Tag` is set. */
+/** What is special about an 8-byte granule of RAM. A store is quick when none is set. */
 export enum Flag {
-  Tag = 1,
-  Translated = 2,
-  WatchedForReads = 4,
-  WatchedForWrites = 8,
-  UnderDevice = 16,
+  Translated = 1,
+  WatchedForReads = 2,
+  WatchedForWrites = 4,
+  UnderDevice = 8,
 }
 
 export enum Shift {
@@ -91,8 +93,11 @@ export interface Layout {
   /** Room for the translator's own tables. */
   readonly tables: number;
   readonly dirty: number;
+  /** For each granule of RAM, 16 bits of `Flag`: as many as of rights, so that one index serves both. */
   readonly flags: number;
-  /** For each tagged granule of RAM, its decoded base and top, so that a load need not decode. */
+  /** For each granule, its `Field.Rights`, which are also its tag; so a load need not decode. */
+  readonly rights: number;
+  /** For each tagged granule, its decoded base and top. */
   readonly bounds: number;
   readonly ram: number;
   readonly ramSize: number;
@@ -101,7 +106,7 @@ export interface Layout {
 
 export const roundUpToPage = (size: number) => Math.ceil(size / PAGE_SIZE) * PAGE_SIZE;
 
-/** Keeps a granule and its bounds out of the same set of the host's cache. */
+/** Keeps what is known of one granule out of the same set of the host's cache. */
 const SKEW = PAGE_SIZE / 2;
 
 export function planLayout(ramSize: number, tablesSize: number): Layout {
@@ -109,7 +114,9 @@ export function planLayout(ramSize: number, tablesSize: number): Layout {
   const tables = hints + Slots.Count;
   const dirty = tables + roundUpToPage(tablesSize);
   const flags = dirty + roundUpToPage(ramSize >>> Shift.Page);
-  const ram = flags + roundUpToPage(ramSize >>> Shift.Granule);
+  const perGranule = roundUpToPage((ramSize >>> Shift.Granule) * Uint16Array.BYTES_PER_ELEMENT);
+  const rights = flags + perGranule + SKEW;
+  const ram = rights + perGranule + SKEW;
   const bounds = ram + ramSize + SKEW;
-  return { hints, tables, dirty, flags, ram, bounds, ramSize, size: bounds + ramSize };
+  return { hints, tables, dirty, flags, rights, ram, bounds, ramSize, size: bounds + ramSize };
 }

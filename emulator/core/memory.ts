@@ -1,11 +1,11 @@
 import type { AddressRange } from "../../support/range";
 import { decodeCapability } from "../capability/capability";
-import { baseOf } from "../capability/encoding";
+import { OTYPE_SHIFT, baseOf } from "../capability/encoding";
 import { CAPABILITY_SIZE, type Capability } from "../capability/types";
 import type { RevocationMap } from "../platform/board";
 import type { DirectMemory } from "../platform/device";
 import { Flag, type Layout, Shift, roundUpToPage } from "./layout";
-import { saturatedTop } from "./registers";
+import { RIGHTS, saturatedTop } from "./registers";
 
 /** A region of RAM. Regions are laid end to end, and a position in that whole is an "offset". */
 export interface Region extends AddressRange {
@@ -31,8 +31,9 @@ export class Memory implements DirectMemory {
   readonly words: Int32Array;
   /** The same again, and a few after them, so that a fetch can always read a word. */
   readonly view: DataView;
-  /** A `Flag` byte for each granule. */
-  readonly flags: Uint8Array;
+  /** For each granule, its `Flag` bits, and its rights, which are 0 when it is untagged. */
+  readonly flags: Uint16Array;
+  readonly rights: Uint16Array;
   /** For each tagged granule, its base and saturated top. */
   readonly bounds: Int32Array;
   readonly dirty: Uint8Array;
@@ -56,7 +57,8 @@ export class Memory implements DirectMemory {
     this.bytes = new Uint8Array(buffer, layout.ram, size);
     this.words = new Int32Array(buffer, layout.ram, size / Int32Array.BYTES_PER_ELEMENT);
     this.view = new DataView(buffer, layout.ram, size + Int32Array.BYTES_PER_ELEMENT);
-    this.flags = new Uint8Array(buffer, layout.flags, size >>> Shift.Granule);
+    this.flags = new Uint16Array(buffer, layout.flags, size >>> Shift.Granule);
+    this.rights = new Uint16Array(buffer, layout.rights, size >>> Shift.Granule);
     this.dirty = new Uint8Array(buffer, layout.dirty, size >>> Shift.Page);
     const { start, end } = regions[0] ?? { start: 0, end: 0 };
     this.firstStart = start | 0;
@@ -65,7 +67,9 @@ export class Memory implements DirectMemory {
   }
 
   regionOf(address: number): Region | undefined {
-    for (const region of this.regions) {
+    // Until V8 optimises it, an iterator would cost more than all else in an access to a device.
+    for (let index = 0; index < this.regions.length; index++) {
+      const region = this.regions[index]!;
       if (address >>> 0 >= region.start && address >>> 0 < region.end) return region;
     }
     return undefined;
@@ -117,7 +121,7 @@ export class Memory implements DirectMemory {
     let met = 0;
     for (let granule = offset >>> Shift.Granule; granule <= last >>> Shift.Granule; granule++) {
       met |= this.flags[granule]!;
-      this.flags[granule]! &= ~Flag.Tag;
+      this.rights[granule] = 0;
     }
     this.dirty.fill(1, offset >>> Shift.Page, (last >>> Shift.Page) + 1);
     if (met & Flag.Translated) this.onCodeChange?.(offset, length);
@@ -138,7 +142,7 @@ export class Memory implements DirectMemory {
   }
 
   isTaggedAt(offset: number): boolean {
-    return (this.flags[offset >>> Shift.Granule]! & Flag.Tag) !== 0;
+    return this.rights[offset >>> Shift.Granule] !== 0;
   }
 
   readCapability(address: number): Capability | undefined {
@@ -165,7 +169,7 @@ export class Memory implements DirectMemory {
   setTag(offset: number): void {
     const metadata = this.view.getInt32(offset + 4, true);
     const base = baseOf(metadata, this.view.getInt32(offset, true)) | 0;
-    this.flags[offset >>> Shift.Granule]! |= Flag.Tag;
+    this.rights[offset >>> Shift.Granule] = RIGHTS[metadata >>> OTYPE_SHIFT]!;
     this.bounds[offset >> 2] = base;
     this.bounds[(offset >> 2) + 1] = saturatedTop(metadata, base);
   }

@@ -60,7 +60,7 @@ export interface Operation {
   readonly rs2: number;
   readonly immediate: number;
   readonly length: number;
-  /** Of a load or store: how many bytes, and the rights that its common case needs. */
+  /** Of a load or store: how many bytes, and the right that its common case needs. */
   readonly size: number;
   readonly needs: number;
   readonly csr: number;

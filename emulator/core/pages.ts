@@ -20,12 +20,12 @@ export class Pages implements PagedMemory {
   }
 
   savePage(page: number, into: Uint8Array, offset: number): void {
-    const { bytes, flags } = this.memory;
+    const { bytes, rights } = this.memory;
     into.set(bytes.subarray(page * PAGE_SIZE, (page + 1) * PAGE_SIZE), offset);
     for (let granule = 0; granule < GRANULES; granule += 8) {
       let tags = 0;
       for (let bit = 0; bit < 8; bit++) {
-        tags |= (flags[page * GRANULES + granule + bit]! & Flag.Tag) << bit;
+        if (rights[page * GRANULES + granule + bit] !== 0) tags |= 1 << bit;
       }
       into[offset + PAGE_SIZE + (granule >>> 3)] = tags;
     }
@@ -42,7 +42,7 @@ export class Pages implements PagedMemory {
     for (let granule = 0; granule < GRANULES; granule++) {
       const tagged = (from[offset + PAGE_SIZE + (granule >>> 3)]! >>> (granule & 7)) & 1;
       if (tagged) memory.setTag((first + granule) * GRANULE_SIZE);
-      else memory.flags[first + granule]! &= ~Flag.Tag;
+      else memory.rights[first + granule] = 0;
     }
   }
 

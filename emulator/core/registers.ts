@@ -3,7 +3,7 @@ import {
   MANTISSA_BITS,
   MANTISSA_MASK,
   MAXIMUM_EXPONENT,
-  OTYPE_FIELD,
+  OTYPE_MASK,
   OTYPE_SHIFT,
   TOP_SHIFT,
   baseOf,
@@ -11,14 +11,26 @@ import {
   permissionsOf,
   topOf,
 } from "../capability/encoding";
-import type { Capability } from "../capability/types";
+import { type Capability, Permission } from "../capability/types";
 import { Field, Right, Slot } from "./layout";
 
+const { Load, LoadGlobal, LoadMutable, LoadStoreCapability, Store } = Permission;
+/** The permissions with which a capability is loaded just as it was stored. */
+export const FAITHFUL_LOAD = Load | LoadStoreCapability | LoadGlobal | LoadMutable;
+export const CAPABILITY_STORE = Store | LoadStoreCapability;
+
+export const COMBINED_RIGHTS: ReadonlyMap<number, Right> = new Map([
+  [FAITHFUL_LOAD, Right.FaithfulLoad],
+  [CAPABILITY_STORE, Right.CapabilityStore],
+]);
+
 /** The rights of a tagged capability, indexed by the bits of its metadata from the type up. */
-export const RIGHTS = Uint16Array.from({ length: 1 << (32 - OTYPE_SHIFT) }, (_, index) => {
-  const metadata = index << OTYPE_SHIFT;
-  return Right.Tagged | (metadata & OTYPE_FIELD ? 0 : Right.Modifiable | permissionsOf(metadata));
-});
+export const RIGHTS = new Uint16Array(1 << (32 - OTYPE_SHIFT)).fill(Right.Tagged);
+for (let index = 0; index < RIGHTS.length; index += OTYPE_MASK + 1) {
+  let rights = Right.Tagged | Right.Modifiable | permissionsOf(index << OTYPE_SHIFT);
+  for (const [all, bit] of COMBINED_RIGHTS) if ((rights & all) === all) rights |= bit;
+  RIGHTS[index] = rights;
+}
 
 const LAST_ADDRESS = 0xffffffff;
 
@@ -98,6 +110,16 @@ export class Registers {
   derive(to: number, from: number, address: number, metadata: number, tag: boolean): void {
     if (tag) this.setTagged(to, address, metadata, this.base(from), this.top(from));
     else this.setUntagged(to, address, metadata);
+  }
+
+  /** All of a record but its address. */
+  saveRest(slot: number): Int32Array {
+    const record = slot * Field.Stride;
+    return this.words.slice(record + Field.Metadata, record + Field.Top + 1);
+  }
+
+  restoreRest(slot: number, rest: Int32Array): void {
+    this.words.set(rest, slot * Field.Stride + Field.Metadata);
   }
 
   /** `csetaddr`. */

@@ -32,7 +32,7 @@ export class Watchpoints {
   }
 
   isHit(address: number, size: number, direction: MemoryAccess["direction"]): boolean {
-    if (this.suspended) return false;
+    if (this.suspended || this.list.length === 0) return false;
     for (const { start, end, on } of this.list) {
       const overlaps = address < end && start < address + size;
       if (overlaps && (on === direction || on === "access")) return true;

@@ -34,10 +34,23 @@ function decodeWord(bits: number): Expansion & { csr?: number } {
   return fields;
 }
 
+/** A program uses the same few thousand encodings over and over. */
+const decoded = new Map<number, Instruction>();
+const ENCODINGS_KEPT = 1 << 14;
+
 /** Decodes the instruction in the low bits of `word`. It never fails: see the mnemonic `illegal`. */
 export function decode(word: number): Instruction {
-  const length = instructionLength(word);
-  const bits = length === 2 ? word & 0xffff : word >>> 0;
+  const key = instructionLength(word) === 2 ? word & 0xffff : word | 0;
+  let instruction = decoded.get(key);
+  if (!instruction) {
+    if (decoded.size === ENCODINGS_KEPT) decoded.clear();
+    decoded.set(key, (instruction = decodeAfresh(key >>> 0)));
+  }
+  return instruction;
+}
+
+function decodeAfresh(bits: number): Instruction {
+  const length = instructionLength(bits);
   const fields: ReturnType<typeof decodeWord> = length === 2 ? expand(bits) : decodeWord(bits);
   const { mnemonic, rd = 0, rs1 = 0, rs2 = 0, immediate = 0, csr = 0 } = fields;
   if ((rd | rs1 | rs2) >= REGISTER_COUNT) {

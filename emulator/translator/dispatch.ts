@@ -1,5 +1,5 @@
 import { type Layout, Slots, Word, slotOf } from "../core/layout";
-import { loadWord } from "./emit/state";
+import { Local, loadWord } from "./emit/state";
 import { Table } from "./tables";
 import * as w from "./wasm/code";
 
@@ -8,10 +8,12 @@ export const NO_REGION = 0;
 
 /** Jumps to the region that is open at the program counter, which may be known to be `address`. */
 export function dispatch({ tables }: Layout, address?: number): w.Code {
-  const pc = loadWord(Word.Pc);
-  const known = address !== undefined;
-  const entry = known ? 8 * slotOf(address | 0) : w.shiftLeft(w.and(pc, 2 * (Slots.Count - 1)), 2);
   const entries = tables + Table.Entries;
-  const missing = w.xor(w.load32(entry, entries), known ? ~address : w.not(pc));
-  return w.when(missing, w.returnWith(NO_REGION)) + w.tailCall(w.load32(entry, entries + 4));
+  const jump = (entry: w.Value, key: w.Value) =>
+    w.when(w.unequal(w.load32(entry, entries), key), w.returnWith(NO_REGION)) +
+    w.tailCall(w.load32(entry, entries + 4));
+  if (address !== undefined) return jump(8 * slotOf(address | 0), ~address);
+  const pc = w.getLocal(Local.Temporary);
+  const entry = w.shiftLeft(w.and(pc, 2 * (Slots.Count - 1)), 2);
+  return w.setLocal(Local.Temporary, loadWord(Word.Pc)) + jump(entry, w.not(pc));
 }

@@ -1,5 +1,6 @@
 /** The translator's own part of the shared buffer. */
 import {
+  OTYPE_MASK,
   OTYPE_SHIFT,
   PERMISSIONS_MASK,
   PERMISSIONS_SHIFT,
@@ -40,6 +41,9 @@ export enum Table {
   End = Attenuated + (16 << 10),
 }
 
+const remainingCode = (kind: number, authority: number) =>
+  (attenuate(kind << OTYPE_SHIFT, authority) >>> PERMISSIONS_SHIFT) & PERMISSIONS_MASK;
+
 export function fillTables(buffer: ArrayBuffer, start: number): void {
   new Uint16Array(buffer, start + Table.Rights).set(RIGHTS);
   new Uint16Array(buffer, start + Table.Permissions).set(EXPANDED_PERMISSIONS);
@@ -48,9 +52,11 @@ export function fillTables(buffer: ArrayBuffer, start: number): void {
     bytes[Table.Codes + mask] = compressPermissions(mask);
   }
   for (const authority of [0, Permission.LoadGlobal, Permission.LoadMutable, ATTENUATING]) {
-    for (let kind = 0; kind < 1 << KIND_BITS; kind++) {
-      const code = attenuate(kind << OTYPE_SHIFT, authority) >>> PERMISSIONS_SHIFT;
-      bytes[Table.Attenuated + (authority << KIND_BITS) + kind] = code & PERMISSIONS_MASK;
+    for (let kind = 0; kind < 1 << KIND_BITS; kind += OTYPE_MASK + 1) {
+      const at = Table.Attenuated + (authority << KIND_BITS) + kind;
+      // All that matters of the type is whether it is 0.
+      bytes[at] = remainingCode(kind, authority);
+      bytes.fill(remainingCode(kind + 1, authority), at + 1, at + OTYPE_MASK + 1);
     }
   }
 }

@@ -2,13 +2,13 @@ import type { AddressRange } from "../../support/range";
 import { Permission } from "../capability/types";
 import type { Breakpoints } from "../core/breakpoints";
 import type { Core } from "../core/core";
-import { countTrailingZeros } from "../core/execute/bits";
 import type { Engine } from "../core/executor";
 import type { Interpreter } from "../core/interpreter";
 import { type Layout, Slot, Word, slotOf } from "../core/layout";
 import { Outcome } from "../core/operation";
 import { decodeBytes } from "../isa/decode";
 import type { Instruction } from "../isa/instruction";
+import { settle } from "./arrears";
 import { Baseline } from "./baseline/baseline";
 import { Return } from "./baseline/records";
 import { type Node, type Program, discover } from "./discover";
@@ -112,10 +112,7 @@ export class Translator implements Engine {
     core.words[Word.Budget]! -= exit.steps;
     this.baseline.translatedSteps += exit.steps;
     core.pc = exit.address;
-    for (let rest = exit.uncleared; rest !== 0; rest &= rest - 1) {
-      const register = countTrailingZeros(rest);
-      core.registers.setInteger(register, core.x(register));
-    }
+    settle(core.registers, exit.arrears);
     if (exit.reason === "pcc" || (exit.reason === "guess" && this.givesUpGuess(exit)))
       this.discard(region);
     return exit;

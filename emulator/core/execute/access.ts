@@ -8,12 +8,11 @@ import { HIGH_WATER_MASK } from "../csrs";
 import { Bias, Flag, Shift, Word } from "../layout";
 import { NOT_RAM } from "../memory";
 import { type Handler, type Operation, Outcome } from "../operation";
+import { FAITHFUL_LOAD } from "../registers";
 
 const GRANULE = 8;
 const WORD = 4;
 const { Load, Store, LoadStoreCapability, StoreLocal } = Permission;
-/** The rights with which a capability is loaded just as it was stored. */
-export const FAITHFUL_LOAD = LoadStoreCapability | Permission.LoadGlobal | Permission.LoadMutable;
 
 const addressOf = (core: Core, op: Operation) => (core.x(op.rs1) + op.immediate) | 0;
 

@@ -3,14 +3,12 @@
  * of these does, so the interpreter's loop calls them directly, and they work on the bare words.
  * Those that give a boolean do nothing, and give false, unless they meet their common case.
  */
-import { GLOBAL_FIELD, OTYPE_SHIFT } from "../../capability/encoding";
+import { GLOBAL_FIELD } from "../../capability/encoding";
 import { Permission } from "../../capability/types";
 import type { Mnemonic } from "../../isa/table";
-import { Bias, Field, Flag, Right, Shift, Stride } from "../layout";
+import { Bias, Field, Right, Shift, Stride } from "../layout";
 import type { Memory } from "../memory";
 import { Kind, type Operation } from "../operation";
-import { RIGHTS } from "../registers";
-import { FAITHFUL_LOAD } from "./access";
 
 /** An instruction has either a second register or an immediate, so their sum serves for both. */
 // prettier-ignore
@@ -95,17 +93,17 @@ export function locate(words: Int32Array, memory: Memory, op: Operation): number
   const address = (words[source]! + op.immediate) | 0;
   const offset = (address - memory.firstStart) | 0;
   const allowed =
-    (words[source | Field.Rights]! & op.needs) === op.needs &&
+    (words[source | Field.Rights]! & op.needs) !== 0 &&
     (address ^ Bias.Unsigned) >= (words[source | Field.Base]! ^ Bias.Unsigned) &&
     ((address + op.size - 1) ^ Bias.Unsigned) < (words[source | Field.Top]! ^ Bias.Unsigned);
   if (!allowed || offset < 0 || offset >= memory.firstSize || offset & (op.size - 1)) return -1;
-  return memory.flags[offset >> Shift.Granule]! > (Flag.Tag as number) ? -1 : offset;
+  return memory.flags[offset >> Shift.Granule] === 0 ? offset : -1;
 }
 
-/** The rights that `locate` asks of an access. */
-export function rightsNeeded(kind: Kind): number {
-  if (kind === Kind.LoadCapability) return Permission.Load | FAITHFUL_LOAD;
-  if (kind === Kind.StoreCapability) return Permission.Store | Permission.LoadStoreCapability;
+/** The right that `locate` asks of an access. */
+export function rightNeeded(kind: Kind): number {
+  if (kind === Kind.LoadCapability) return Right.FaithfulLoad;
+  if (kind === Kind.StoreCapability) return Right.CapabilityStore;
   return kind === Kind.Load ? Permission.Load : Permission.Store;
 }
 
@@ -125,17 +123,16 @@ export function loadCapability(
   const rd = op.rd << Stride.Shift;
   const index = offset >> 2;
   const metadata = memory.words[index | 1]!;
-  if (memory.flags[offset >> Shift.Granule] === 0) {
-    words[rd | Field.Rights] = 0;
-  } else {
+  const rights = memory.rights[offset >> Shift.Granule]!;
+  if (rights !== 0) {
     const base = memory.bounds[index]!;
     if (memory.isRevoked(base)) return false;
-    words[rd | Field.Rights] = RIGHTS[metadata >>> OTYPE_SHIFT]!;
     words[rd | Field.Base] = base;
     words[rd | Field.Top] = memory.bounds[index | 1]!;
   }
   words[rd] = memory.words[index]!;
   words[rd | Field.Metadata] = metadata;
+  words[rd | Field.Rights] = rights;
   return true;
 }
 
@@ -143,7 +140,7 @@ export function store(words: Int32Array, memory: Memory, op: Operation, offset: 
   const authority = op.rs1 << Stride.Shift;
   const source = op.rs2 << Stride.Shift;
   const index = offset >> 2;
-  let tag = 0;
+  let rights = 0;
   if (op.kind === Kind.StoreCapability) {
     const metadata = words[source | Field.Metadata]!;
     memory.words[index] = words[source]!;
@@ -151,7 +148,7 @@ export function store(words: Int32Array, memory: Memory, op: Operation, offset: 
     const mayStay =
       metadata & GLOBAL_FIELD || words[authority | Field.Rights]! & Permission.StoreLocal;
     if (mayStay && words[source | Field.Rights] !== 0) {
-      tag = Flag.Tag;
+      rights = words[source | Field.Rights]!;
       memory.bounds[index] = words[source | Field.Base]!;
       memory.bounds[index | 1] = words[source | Field.Top]!;
     }
@@ -160,6 +157,6 @@ export function store(words: Int32Array, memory: Memory, op: Operation, offset: 
     memory.words[index] =
       (memory.words[index]! & ~mask) | ((words[source]! << (offset << 3)) & mask);
   }
-  memory.flags[offset >> Shift.Granule] = tag;
+  memory.rights[offset >> Shift.Granule] = rights;
   memory.dirty[offset >> Shift.Page] = 1;
 }

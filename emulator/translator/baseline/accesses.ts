@@ -1,28 +1,24 @@
 /** The baseline's loads, stores and moves. They leave the hints by which regions guess. */
 import { CAPABILITY_SIZE, Permission } from "../../capability/types";
 import { HIGH_WATER_MASK } from "../../core/csrs";
-import { FAITHFUL_LOAD } from "../../core/execute/access";
-import { Flag, Right, Shift, Word } from "../../core/layout";
+import { Flag, Right, Word } from "../../core/layout";
+import { CAPABILITY_STORE } from "../../core/registers";
 import { flagsAt, loadInteger, readCapability } from "../emit/loads";
 import { moveAnywhere } from "../emit/moves";
 import { loadWord, storeWord } from "../emit/state";
 import { markDirty, write } from "../emit/stores";
-import { type Place, findInRam, sizeOf } from "../emit/window";
+import { type Place, findInRam, placeAt, sizeOf } from "../emit/window";
 import type { Template } from "../emit/writer";
 import * as w from "../wasm/code";
 import type { Value } from "../wasm/code";
 import { Own, type StepWriter } from "./step-writer";
 
-const OFFSET = w.getLocal(Own.Offset);
-const PLACE: Place = {
-  window: OFFSET,
-  distance: 0,
-  granule: w.shiftRight(OFFSET, Shift.Granule),
-  granules: 0,
-};
-
-/** Goes on only if the access is allowed, aligned and in RAM. It sets `PLACE`, and gives the address. */
-function admit(writer: StepWriter, access: Template, rights: number): Value {
+/** Goes on only if the access is allowed, aligned and in RAM.  */
+function admit(
+  writer: StepWriter,
+  access: Template,
+  rights: number,
+): { address: Value; place: Place } {
   const { registers } = writer;
   const { rs1, immediate } = access;
   const size = sizeOf(access);
@@ -34,42 +30,41 @@ function admit(writer: StepWriter, access: Template, rights: number): Value {
     w.below(address, registers.base(rs1)),
     w.notBelow(w.add(address, size - 1), registers.top(rs1)),
   );
-  return address;
+  return { address, place: placeAt(w.getLocal(Own.Offset), 0, size === CAPABILITY_SIZE) };
 }
 
 export function load(writer: StepWriter, instruction: Template): void {
-  admit(writer, instruction, Permission.Load);
-  writer.exitIf(w.and(flagsAt(writer, PLACE), Flag.WatchedForReads));
-  loadInteger(writer, instruction, PLACE);
+  const { place } = admit(writer, instruction, Permission.Load);
+  writer.exitIf(w.and(flagsAt(writer, place), Flag.WatchedForReads));
+  loadInteger(writer, instruction, place);
 }
 
 export function loadCapability(writer: StepWriter, instruction: Template): void {
-  admit(writer, instruction, Permission.Load);
-  const flags = writer.keep(flagsAt(writer, PLACE));
-  writer.exitIf(w.and(flags, Flag.WatchedForReads));
-  const read = readCapability(writer, instruction, PLACE, flags);
-  const weakens = w.and(w.not(writer.registers.rights(instruction.rs1)), FAITHFUL_LOAD);
+  const { place } = admit(writer, instruction, Permission.Load);
+  writer.exitIf(w.and(flagsAt(writer, place), Flag.WatchedForReads));
+  const read = readCapability(writer, instruction, place);
+  const weakens = w.and(w.not(writer.registers.rights(instruction.rs1)), Right.FaithfulLoad);
   const irregular = () => {
     writer.noteIrregular();
     read.finishAnyCase();
   };
-  writer.choose(w.or(weakens, read.mayBeRevoked), irregular, read.finishAsStored);
+  writer.choose(
+    w.or(weakens, w.select(read.isTagged, read.mayBeRevoked, 0)),
+    irregular,
+    read.finishAsStored,
+  );
 }
 
 export function store(writer: StepWriter, instruction: Template): void {
   const wide = sizeOf(instruction) === CAPABILITY_SIZE;
-  const address = admit(
-    writer,
-    instruction,
-    Permission.Store | (wide ? Permission.LoadStoreCapability : 0),
-  );
-  writer.exitIf(w.above(flagsAt(writer, PLACE), Flag.Tag));
+  const { address, place } = admit(writer, instruction, wide ? CAPABILITY_STORE : Permission.Store);
+  writer.exitIf(flagsAt(writer, place));
   writer.choose(w.below(address, loadWord(Word.Mshwm)), () => {
     writer.noteIrregular();
     const lower = storeWord(Word.Mshwm, w.and(address, HIGH_WATER_MASK));
     writer.emit(w.when(w.notBelow(address, loadWord(Word.Mshwmb)), lower));
   });
-  writer.emit(markDirty(writer, [PLACE]) + write(writer, instruction, PLACE));
+  writer.emit(markDirty(writer, [place]) + write(writer, instruction, place));
 }
 
 export function move(writer: StepWriter, rd: number, source: number, to: Value): void {

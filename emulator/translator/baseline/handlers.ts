@@ -76,8 +76,19 @@ const JUMP_FORMS: Fixed[] = [
   { rd: ra },
 ];
 const CSR_FORMS = ["csrrw", "csrrs", "csrrc"] as const;
-/** Those that every call between compartments uses. */
-const CSRS = [CsrNumber.mstatus, CsrNumber.mshwm, CsrNumber.mshwmb];
+/** Those that calls between compartments and switches between threads use. */
+const CSRS = [
+  CsrNumber.mstatus,
+  CsrNumber.mshwm,
+  CsrNumber.mshwmb,
+  CsrNumber.mcause,
+  CsrNumber.mtval,
+];
+const { mtdc, mscratchc, mepcc } = SpecialRegisterNumber;
+const SPECIAL_FORMS = [mtdc, mscratchc, mepcc].flatMap((csr): Fixed[] => [
+  { csr, rs1: zero },
+  { csr },
+]);
 
 /** Their code is long, and every run would wait for it to be compiled. */
 const BULKY: readonly string[] = [
@@ -114,10 +125,9 @@ export const HANDLERS: readonly Handler[] = [
       }),
     ),
   ),
-  handler("cspecialrw", SYSTEM_TRANSLATIONS.cspecialrw, "next", {
-    csr: SpecialRegisterNumber.mtdc,
-    rs1: zero,
-  }),
+  ...SPECIAL_FORMS.map((fixed) =>
+    handler("cspecialrw", SYSTEM_TRANSLATIONS.cspecialrw, "next", fixed),
+  ),
   handler("fence", SYSTEM_TRANSLATIONS.fence),
 ];
 

@@ -64,7 +64,10 @@ export function writeBaseline(core: Core, layout: Layout): FunctionBody {
     openWindow(writer) +
     prepareLinks(writer) +
     w.LOOP +
-    w.when(control(layout, Control.Threshold), enterRegion(layout) + countJump(layout)) +
+    w.when(
+      w.select(get(Own.WindowSize), control(layout, Control.Threshold), 0),
+      enterRegion(layout) + countJump(layout),
+    ) +
     w.LOOP +
     w.when(w.less(BUDGET, 1), w.returnWith(Return.Spent)) +
     fetch(layout) +
@@ -100,10 +103,9 @@ function enterRegion(layout: Layout): Code {
   const entries = layout.tables + Table.Entries;
   const steps = w.subtract(BUDGET, loadWord(Word.Budget));
   const total = w.add(control(layout, Control.TranslatedSteps), steps);
-  // No region starts at an odd address, but the complement of the last one is an empty entry.
   const isOpen = w.equal(w.load32(entry, entries), w.not(PC));
   return w.when(
-    w.and(isOpen, w.not(PC)),
+    isOpen,
     set(Own.Scratch, w.call(w.load32(entry, entries + 4))) +
       w.store32(0, controlOffset(layout, Control.TranslatedSteps), total) +
       w.when(SCRATCH, w.returnWith(SCRATCH)) +
@@ -172,7 +174,7 @@ function execute(core: Core, layout: Layout): Code {
     const writer = new StepWriter(core, layout);
     write(writer, template);
     writer.registers.flush();
-    return w.END + writer.code + w.branch(HANDLERS.length - 1 - index + flows.indexOf(flow));
+    return w.END + writer.finish(w.branch(HANDLERS.length - 1 - index + flows.indexOf(flow)));
   });
   const endings = flows.map(
     (flow, index) => w.END + retire(flow) + w.branch(flows.length - 1 - index + LOOP_AFTER[flow]),

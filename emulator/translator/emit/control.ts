@@ -72,7 +72,7 @@ function returnInline(emitter: Emitter, to: number): void {
 /** Goes on only if no interrupt would be due with this value in `mstatus`. */
 function requireNoInterrupt(writer: Writer, status: Value): void {
   const pending = w.and(loadWord(Word.Mip), loadWord(Word.Mie));
-  writer.exitIf(w.select(w.and(status, Status.InterruptsEnabled), pending, 0));
+  writer.emit(w.when(pending, w.when(w.and(status, Status.InterruptsEnabled), writer.exit())));
 }
 
 /** Goes on only if the jump is allowed, and gives `mstatus` after it. */
@@ -83,7 +83,7 @@ function checkJump(writer: Writer, { rd, rs1, immediate }: Template, metadata: V
   if (allowed === BACKWARD) {
     // The two return sentries differ in the lowest bit of their type, which enables interrupts.
     const kind = w.and(metadata, FORMAT_FIELD | (OTYPE_FIELD & ~(1 << OTYPE_SHIFT)));
-    writer.exitIf(w.xor(kind, EXECUTABLE_FORMAT | (Sentry.ReturnDisabling << OTYPE_SHIFT)));
+    writer.exitIf(w.unequal(kind, EXECUTABLE_FORMAT | (Sentry.ReturnDisabling << OTYPE_SHIFT)));
     const enabled = w.and(
       w.shiftRight(metadata, OTYPE_SHIFT - ENABLED_SHIFT),
       Status.InterruptsEnabled,
@@ -93,7 +93,7 @@ function checkJump(writer: Writer, { rd, rs1, immediate }: Template, metadata: V
   const type = writer.keep(storedType(metadata));
   writer.exitIf(
     w.and(w.shiftRight(~allowed, type), 1),
-    w.xor(w.and(metadata, FORMAT_FIELD), EXECUTABLE_FORMAT),
+    w.unequal(w.and(metadata, FORMAT_FIELD), EXECUTABLE_FORMAT),
   );
   const among = (types: number) =>
     w.and(w.shiftRight(types << ENABLED_SHIFT, type), Status.InterruptsEnabled);

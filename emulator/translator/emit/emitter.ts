@@ -1,25 +1,26 @@
 import type { Core } from "../../core/core";
 import { Register } from "../../capability/registers";
 import { Permission } from "../../capability/types";
-import { FAITHFUL_LOAD } from "../../core/execute/access";
+import { CAPABILITY_STORE, FAITHFUL_LOAD } from "../../core/registers";
 import { type Layout, Word, slotOf } from "../../core/layout";
 import type { Instruction } from "../../isa/instruction";
 import type { Node } from "../discover";
 import { dispatch } from "../dispatch";
 import * as w from "../wasm/code";
 import type { Code } from "../wasm/code";
+import type { Arrears } from "../arrears";
 import { Local, storeWord } from "./state";
 import { Writer } from "./writer";
 
-const STACK_RIGHTS = FAITHFUL_LOAD | Permission.Load | Permission.Store | Permission.StoreLocal;
+const STACK_RIGHTS = FAITHFUL_LOAD | CAPABILITY_STORE | Permission.StoreLocal;
 
 /** A place where translated code hands over to the interpreter, before an instruction. */
 export interface Exit {
   readonly address: number;
   /** The steps that have run and have not been taken off the budget. */
   readonly steps: number;
-  /** A bit set of the registers that hold integers and have yet to lose their tags and metadata. */
-  readonly uncleared: number;
+  /** The registers whose records are yet to be brought up to date. */
+  readonly arrears: Arrears;
   /**
    * `budget`: too few steps are left. `pcc`: PCC does not cover the region. `guess`: the instruction
    * was taken to be regular. `instruction`: it would trap, touch a device, or do something rare.
@@ -86,11 +87,11 @@ export class Emitter extends Writer {
 
   exit(reason: Exit["reason"] = this.guesses ? "guess" : "instruction"): Code {
     this.registers.storeAddresses();
-    const { uncleared } = this.registers;
+    const { arrears } = this.registers;
     const count = this.exits.push({
       address: this.node.address,
       steps: this.steps,
-      uncleared,
+      arrears,
       reason,
       taken: 0,
     });

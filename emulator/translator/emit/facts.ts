@@ -1,5 +1,7 @@
 /** What translated code has already established about a register, and so need not check again. */
 import { REGISTER_COUNT } from "../../capability/registers";
+import { Permission } from "../../capability/types";
+import { Right } from "../../core/layout";
 import type { AddressRange } from "../../../support/range";
 import type { Block } from "../graph";
 
@@ -30,9 +32,12 @@ export const UNKNOWN: Fact = {
 /** By register. */
 export type Facts = readonly Fact[];
 
-export const AT_ENTRY: Facts = Array.from({ length: REGISTER_COUNT }, (_, register) =>
-  register === 0 ? { ...UNKNOWN, loaded: true, integer: true } : UNKNOWN,
-);
+/** Those of `c0` to `c15`, and then of PCC. */
+export const AT_ENTRY: Facts = [
+  { ...UNKNOWN, loaded: true, integer: true },
+  ...new Array<Fact>(REGISTER_COUNT - 1).fill(UNKNOWN),
+  { ...UNKNOWN, rights: Right.Tagged | Right.Modifiable | Permission.Execute },
+];
 
 /** What holds whichever of two paths was taken. */
 export function common(first: Facts, second: Facts): Facts {
@@ -56,7 +61,8 @@ export function common(first: Facts, second: Facts): Facts {
 /** What holds at the head of a loop on every turn. An access in the loop may move any window. */
 export function throughout(facts: Facts, loop: NonNullable<Block["loop"]>): Facts {
   return facts.map((fact, register) => {
-    if (register === 0 || !(loop.written & (1 << register))) return { ...fact, window: undefined };
+    if (register === 0 || !(loop.written & (1 << register)))
+      return fact.window ? { ...fact, window: undefined } : fact;
     const integer = fact.integer && !(loop.writtenAsCapability & (1 << register));
     return { ...UNKNOWN, loaded: fact.loaded, integer };
   });

@@ -2,12 +2,12 @@
 import { OTYPE_SHIFT } from "../../capability/encoding";
 import { SEALING_PERMISSIONS } from "../../capability/operations";
 import { Permission } from "../../capability/types";
-import { FAITHFUL_LOAD } from "../../core/execute/access";
+import { FAITHFUL_LOAD } from "../../core/registers";
 import { Flag, Shift } from "../../core/layout";
 import { ATTENUATING, KIND_BITS, Table } from "../tables";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
-import type { Translate } from "./emitter";
+import type { Emitter, Translate } from "./emitter";
 import { permissions, rightsOf, withPermissionCode } from "./metadata";
 import { Local } from "./state";
 import { type Place, locate } from "./window";
@@ -31,17 +31,18 @@ export function loadInteger(writer: Writer, { mnemonic, rd }: Template, place: P
 }
 
 export const flagsAt = ({ layout }: Writer, place: Place) =>
-  w.load8(place.granule, layout.flags + place.granules);
+  w.load16(place.granule, layout.flags + place.granules);
 
-/**
- * A word whose lowest bit is set if the address `distance` into revocable memory is revoked. An
- * address beyond that memory gets some other bit.
- */
-function revocationBit({ core, layout }: Writer, distance: Value): Value {
-  const { size, bitmap } = core.memory.revocable;
+/** The revocation bit of an address. One beyond revocable memory gets some other bit. */
+function revocationBit({ core, layout }: Writer, address: Value): Value {
+  const { start, size, bitmap } = core.memory.revocable;
+  if (size === 0) return 0;
   const bytes = 2 ** Math.ceil(Math.log2(Math.max(size / BYTES_PER_BITMAP_BYTE, WORD_SIZE)));
+  // The mask takes off all of the start that is a multiple of the span.
+  const distance = w.add(address, -((start >>> 0) % (bytes * BYTES_PER_BITMAP_BYTE)) | 0);
   const index = w.and(w.shiftRight(distance, Math.log2(BYTES_PER_BITMAP_BYTE)), bytes - WORD_SIZE);
-  return w.shiftRight(w.load32(index, layout.ram + bitmap), w.shiftRight(distance, Shift.Granule));
+  const word = w.load32(index, layout.ram + bitmap);
+  return w.and(w.shiftRight(word, w.shiftRight(distance, Shift.Granule)), 1);
 }
 
 function attenuated(writer: Writer, metadata: Value, authority: Value): Code {
@@ -51,53 +52,54 @@ function attenuated(writer: Writer, metadata: Value, authority: Value): Code {
 }
 
 /** Reads a granule, and gives the parts of `clc` that differ between its common case and the others. */
-export function readCapability(writer: Writer, { rd, rs1 }: Template, place: Place, flags: Value) {
+export function readCapability(writer: Writer, { rd, rs1 }: Template, place: Place) {
   const { registers, layout } = writer;
   const { window, distance } = place;
   writer.emit(w.setLocal(Local.Wide, w.load64(window, layout.bounds + distance)));
   const bounds = w.getLocal(Local.Wide);
-  const { start, size } = writer.core.memory.revocable;
-  const base = writer.keep(w.subtract(w.wide.word(bounds, 0), start));
-  const revoked = size > 0 ? revocationBit(writer, base) : 0;
-  const storedTag = w.and(flags, Flag.Tag);
-  const stored = writer.keep(w.load32(window, layout.ram + distance + WORD_SIZE));
-  const finish = (metadata: Value, tag: Value) => {
+  const base = w.wide.word(bounds, 0);
+  const revoked = revocationBit(writer, base);
+  const storedRights = w.load16(place.granule, layout.rights + place.granules);
+  const stored = w.load32(window, layout.ram + distance + WORD_SIZE);
+  const finish = (metadata: Value, rights: Value) => {
     const address = w.load32(window, layout.ram + distance);
-    const rights = w.multiply(rightsOf(writer, metadata), tag);
     registers.derive(rd, rd, { address, metadata, rights, bounds });
   };
   return {
-    mayBeRevoked: w.and(revoked, storedTag),
-    finishAsStored: () => finish(stored, storedTag),
+    /** The bounds of an untagged granule are stale, so this matters only if `isTagged`. */
+    mayBeRevoked: revoked,
+    isTagged: storedRights,
+    finishAsStored: () => finish(stored, storedRights),
     finishAnyCase() {
+      const { start, size } = writer.core.memory.revocable;
       const authority = registers.rights(rs1);
-      const tag = w.select(w.and(authority, LoadStoreCapability), storedTag, 0);
+      const tag = writer.keep(w.select(w.and(authority, LoadStoreCapability), storedRights, 0));
       const metadata = writer.keep(w.select(tag, attenuated(writer, stored, authority), stored));
       const seals = w.and(permissions(writer, metadata), SEALING_PERMISSIONS);
-      finish(
-        metadata,
-        w.select(seals, tag, w.and(tag, w.not(w.and(revoked, w.below(base, size))))),
-      );
+      const loses = w.select(seals, 0, w.and(revoked, w.below(w.subtract(base, start), size)));
+      finish(metadata, w.select(w.select(loses, 0, tag), rightsOf(writer, metadata), 0));
     },
   };
 }
 
+function declineWatched(emitter: Emitter, place: Place): void {
+  if (!emitter.core.watchpoints.watchesReads) return;
+  emitter.exitIf(w.and(flagsAt(emitter, place), Flag.WatchedForReads));
+}
+
 const translateIntegerLoad: Translate = (emitter, instruction) => {
   const place = locate(emitter, [instruction])[0]!;
-  if (emitter.core.watchpoints.watchesReads) {
-    emitter.exitIf(w.and(flagsAt(emitter, place), Flag.WatchedForReads));
-  }
+  declineWatched(emitter, place);
   loadInteger(emitter, instruction, place);
 };
 
 const translateCapabilityLoad: Translate = (emitter, instruction) => {
   const regular = emitter.guessRegular();
   const place = locate(emitter, [instruction], regular ? FAITHFUL_LOAD : 0)[0]!;
-  const flags = emitter.keep(flagsAt(emitter, place));
-  if (emitter.core.watchpoints.watchesReads) emitter.exitIf(w.and(flags, Flag.WatchedForReads));
-  const read = readCapability(emitter, instruction, place, flags);
+  declineWatched(emitter, place);
+  const read = readCapability(emitter, instruction, place);
   if (!regular) return read.finishAnyCase();
-  emitter.exitIf(read.mayBeRevoked);
+  emitter.emit(w.when(read.mayBeRevoked, w.when(read.isTagged, emitter.exit())));
   read.finishAsStored();
 };
 

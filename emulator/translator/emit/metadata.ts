@@ -38,5 +38,5 @@ export const withPermissionCode = (metadata: Value, code: Value) =>
 
 /** The rights of a tagged capability. */
 export function rightsOf(writer: Writer, metadata: Value): Code {
-  return w.load16(w.shiftLeft(w.shiftRight(metadata, OTYPE_SHIFT), 1), writer.table(Table.Rights));
+  return w.load16(w.and(w.shiftRight(metadata, OTYPE_SHIFT - 1), ~1), writer.table(Table.Rights));
 }

@@ -17,7 +17,7 @@ export enum Operand {
 /** The local that says where an operand's record lies. */
 export const recordLocal = (operand: Operand) => Local.Window + operand - Operand.Rd;
 
-const isOperand = (slot: number) => slot >= (Operand.Rd as number);
+export const isOperand = (slot: number) => slot >= (Operand.Rd as number);
 
 export const maySameRegister = (a: number, b: number) => a === b || isOperand(a) || isOperand(b);
 
@@ -25,7 +25,10 @@ const record = (slot: number) => (isOperand(slot) ? getLocal(recordLocal(slot)) 
 const place = (slot: number, field: Field) =>
   ((isOperand(slot) ? 0 : slot * Field.Stride) + field) * WORD_SIZE;
 
-export const loadField = (slot: number, field: Field) => load32(record(slot), place(slot, field));
+const fieldLoads = new Array<Code | undefined>((Operand.Rs2 + 1) * Field.Stride).fill(undefined);
+
+export const loadField = (slot: number, field: Field) =>
+  (fieldLoads[slot * Field.Stride + field] ??= load32(record(slot), place(slot, field)));
 export const storeField = (slot: number, field: Field, value: Value) =>
   store32(record(slot), place(slot, field), value);
 

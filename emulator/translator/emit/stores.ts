@@ -5,7 +5,7 @@
 import { GLOBAL_FIELD } from "../../capability/encoding";
 import { CAPABILITY_SIZE, Permission } from "../../capability/types";
 import { HIGH_WATER_MASK } from "../../core/csrs";
-import { Flag, Shift, Word } from "../../core/layout";
+import { Shift, Word } from "../../core/layout";
 import type { Instruction } from "../../isa/instruction";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
@@ -49,11 +49,11 @@ export function markDirty({ layout }: Writer, places: readonly Place[]): Code {
 }
 
 /** A local capability loses its tag when it is stored through one without store-local. */
-function storedTag({ registers }: Writer, { rs1, rs2 }: Template): Value {
-  const tag = registers.fact(rs2).rights ? Flag.Tag : w.unequal(registers.rights(rs2), 0);
-  if (registers.fact(rs1).rights & StoreLocal) return tag;
+function storedRights({ registers }: Writer, { rs1, rs2 }: Template): Value {
+  const rights = registers.rights(rs2);
+  if (registers.fact(rs1).rights & StoreLocal) return rights;
   const global = w.and(registers.metadata(rs2), GLOBAL_FIELD);
-  return w.select(w.or(global, w.and(registers.rights(rs1), StoreLocal)), tag, 0);
+  return w.select(w.or(global, w.and(registers.rights(rs1), StoreLocal)), rights, 0);
 }
 
 const mayStoreTag = ({ registers }: Writer, store: Template) =>
@@ -65,19 +65,19 @@ export function write(writer: Writer, store: Template, place: Place): Code {
   const { rs2 } = store;
   const value = registers.address(rs2);
   const tagged = mayStoreTag(writer, store);
-  const flag = w.store8(
+  const tag = w.store16(
     place.granule,
-    layout.flags + place.granules,
-    tagged ? storedTag(writer, store) : 0,
+    layout.rights + place.granules,
+    tagged ? storedRights(writer, store) : 0,
   );
   const at = layout.ram + distance;
   const size = sizeOf(store);
-  if (size === 1) return flag + w.store8(window, at, value);
-  if (size === 2) return flag + w.store16(window, at, value);
-  if (size === WORD_SIZE) return flag + w.store32(window, at, value);
-  if (!tagged) return flag + w.store64(window, at, w.wide.unsigned(value));
+  if (size === 1) return tag + w.store8(window, at, value);
+  if (size === 2) return tag + w.store16(window, at, value);
+  if (size === WORD_SIZE) return tag + w.store32(window, at, value);
+  if (!tagged) return tag + w.store64(window, at, w.wide.unsigned(value));
   return (
-    flag +
+    tag +
     w.store32(window, at, value) +
     w.store32(window, at + WORD_SIZE, registers.metadata(rs2)) +
     w.store64(window, layout.bounds + distance, registers.bounds(rs2))
@@ -93,7 +93,7 @@ const translateStore: Translate = (emitter, instruction) => {
   const needed = run.some((store) => mayStoreTag(emitter, store)) ? LoadStoreCapability : 0;
   const places = locate(emitter, run, needed);
   const flags = places.map((place) => flagsAt(emitter, place));
-  emitter.exitIf(w.above(flags.reduce(w.or), Flag.Tag));
+  emitter.exitIf(flags.reduce(w.or));
   lowerHighWaterMark(emitter, run, regular);
   emitter.emit(markDirty(emitter, places));
   run.forEach((store, index) => emitter.emit(write(emitter, store, places[index]!)));

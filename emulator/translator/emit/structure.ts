@@ -3,7 +3,6 @@
  * Relooper", 2022). Every path to a block is written before the block, so facts can flow along.
  */
 import type { AddressRange } from "../../../support/range";
-import { Permission } from "../../capability/types";
 import { Slot, Word } from "../../core/layout";
 import type { Instruction } from "../../isa/instruction";
 import type { Mnemonic } from "../../isa/table";
@@ -33,19 +32,18 @@ export function canTranslate(instruction: Instruction): boolean {
   return instruction.mnemonic in TRANSLATIONS && isSupportedUse(instruction);
 }
 
-/** `extent` holds all the region's instructions, and PCC must cover it. */
+/** `extent` holds all the region's instructions, and PCC must cover it. Whatever jumps here has checked that PCC can execute. */
 export function writeRegion(emitter: Emitter, entry: Block, extent: AddressRange): FunctionBody {
   const { registers } = emitter;
   emitter.moveTo(entry.nodes, 0);
   const refusals = [
-    w.isZero(w.and(registers.rights(Slot.Pcc), Permission.Execute)),
     w.above(registers.base(Slot.Pcc), extent.start),
     w.below(registers.top(Slot.Pcc), extent.end),
   ];
   for (const refusal of refusals) emitter.emit(w.when(refusal, emitter.exit("pcc")));
   emitter.emit(w.setLocal(Local.Budget, loadWord(Word.Budget)) + prepareLinks(emitter));
   new Structure(emitter).writeTree(entry);
-  return { code: emitter.code + w.UNREACHABLE, locals: Local.Count };
+  return { code: emitter.finish(w.UNREACHABLE), locals: Local.Count };
 }
 
 class Structure {
@@ -100,14 +98,14 @@ class Structure {
     const condition = branchCondition(emitter, emitter.node.instruction);
     emitter.registers.storeAddresses();
     const { steps } = emitter;
-    const { uncleared } = emitter.registers;
+    const { arrears } = emitter.registers;
     const facts = [...emitter.registers.facts];
     this.open(w.startIf(condition), undefined);
     this.goTo(block, first);
     this.close();
     emitter.steps = steps;
     emitter.registers.facts = facts;
-    emitter.registers.uncleared = uncleared;
+    emitter.registers.arrears = arrears;
     this.goTo(block, second);
   }
 

@@ -12,12 +12,19 @@ import type { Emitter } from "./emitter";
 import { Local } from "./state";
 import type { Template } from "./writer";
 
-/** An offset in RAM and its granule, each as a value plus a constant. */
+/** An offset in RAM, and where its granule is in a table of 16-bit values; each a value plus a constant. */
 export interface Place {
   readonly window: Code;
   readonly distance: number;
   readonly granule: Code;
   readonly granules: number;
+}
+
+/** `isGranule` says that the place is known to be the start of a granule. */
+export function placeAt(window: Code, distance: number, isGranule: boolean): Place {
+  const doubled = w.shiftRight(w.add(window, distance % CAPABILITY_SIZE), Shift.Granule - 1);
+  const granule = isGranule ? doubled : w.and(doubled, ~1);
+  return { window, distance, granule, granules: 2 * (distance >> Shift.Granule) };
 }
 
 export const sizeOf = ({ mnemonic }: Template) => definitionOf(mnemonic).size ?? 0;
@@ -116,7 +123,8 @@ export function locate(emitter: Emitter, accesses: readonly Instruction[], right
     // An aligned store lies in one granule.
     if (stores(access) || size === CAPABILITY_SIZE) requireAlignment(emitter, access, size);
     const distance = access.immediate - window!.start;
-    const granule = w.shiftRight(w.add(local, distance % CAPABILITY_SIZE), Shift.Granule);
-    return { window: local, distance, granule, granules: distance >> Shift.Granule };
+    const aligned =
+      access.immediate % CAPABILITY_SIZE === 0 && registers.fact(rs1).alignment >= CAPABILITY_SIZE;
+    return placeAt(local, distance, aligned || size === CAPABILITY_SIZE);
   });
 }

@@ -1,5 +1,6 @@
 import type { Core } from "../../core/core";
 import { type Layout, Right } from "../../core/layout";
+import { COMBINED_RIGHTS } from "../../core/registers";
 import type { Instruction } from "../../isa/instruction";
 import type { Table } from "../tables";
 import * as w from "../wasm/code";
@@ -20,7 +21,7 @@ export type Write = (writer: Writer, instruction: Template) => void;
 
 /** Collects the code of instructions. */
 export abstract class Writer {
-  code: Code = "";
+  private readonly pieces: Code[] = [];
   readonly registers = new RegisterFile((code) => this.emit(code));
   protected temporaries = 0;
 
@@ -36,7 +37,13 @@ export abstract class Writer {
   abstract exit(): Code;
 
   emit(code: Code): void {
-    this.code += code;
+    this.pieces.push(code);
+  }
+
+  /** All the code as one flat string, which is less for the garbage collector to move. */
+  finish(last: Code): Code {
+    this.emit(last);
+    return this.pieces.join("");
   }
 
   table(table: Table): number {
@@ -63,8 +70,10 @@ export abstract class Writer {
     const known = registers.fact(slot).rights;
     const missing = rights & ~known;
     if (missing === 0) return;
-    this.exitIf(w.below(w.and(registers.rights(slot), missing), missing));
+    const tested = COMBINED_RIGHTS.get(rights) ?? missing;
+    const held = w.and(registers.rights(slot), tested);
+    this.exitIf(tested & (tested - 1) ? w.below(held, tested) : w.isZero(held));
     const implied = rights === (Right.Tagged as number) ? 0 : Right.Tagged | Right.Modifiable;
-    if (slot < registers.facts.length) registers.learn(slot, { rights: known | rights | implied });
+    registers.learnRights(slot, rights | implied);
   }
 }

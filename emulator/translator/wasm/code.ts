@@ -7,29 +7,38 @@ export type Code = string;
 /** An i32 operand: code that leaves one, or a constant. */
 export type Value = Code | number;
 
+const CODES_KEPT = 4096;
+
 export const byte: (...bytes: number[]) => Code = String.fromCharCode;
 
-export function unsignedLeb(value: number): Code {
-  return value < 0x80 ? byte(value) : byte((value & 0x7f) | 0x80) + unsignedLeb(value >>> 7);
+/** Keeps the code for the numbers that it is asked about, most of which recur. */
+function remembering(write: (value: number) => Code): (value: number) => Code {
+  const known = new Map<number, Code>();
+  return (value) => {
+    let code = known.get(value);
+    if (code === undefined) {
+      if (known.size === CODES_KEPT) known.clear();
+      known.set(value, (code = write(value)));
+    }
+    return code;
+  };
 }
+
+function encodeUnsigned(value: number): Code {
+  return value < 0x80 ? byte(value) : byte((value & 0x7f) | 0x80) + encodeUnsigned(value >>> 7);
+}
+
+export const unsignedLeb = remembering(encodeUnsigned);
 
 function signedLeb(value: number): Code {
   const last = value >= -0x40 && value < 0x40;
   return last ? byte(value & 0x7f) : byte((value & 0x7f) | 0x80) + signedLeb(value >> 7);
 }
 
-const constants = new Map<number, Code>();
-const CONSTANTS_KEPT = 4096;
+const constant = remembering((value) => "\x41" + signedLeb(value));
 
-export function i32(value: Value): Code {
-  if (typeof value === "string") return value;
-  let code = constants.get(value);
-  if (code === undefined) {
-    code = "\x41" + signedLeb(value | 0);
-    if (constants.size < CONSTANTS_KEPT) constants.set(value, code);
-  }
-  return code;
-}
+export const i32 = (value: Value): Code =>
+  typeof value === "string" ? value : constant(value | 0);
 
 const unary = (opcode: Code) => (a: Value) => i32(a) + opcode;
 const binary = (opcode: Code) => (a: Value, b: Value) => i32(a) + i32(b) + opcode;
@@ -101,8 +110,13 @@ export const store64 = storing("\x37\x00");
 export const store8 = storing("\x3a\x00");
 export const store16 = storing("\x3b\x00");
 
-export const getLocal = (index: number) => byte(0x20, index);
-export const setLocal = (index: number, value: Value) => i32(value) + byte(0x21, index);
+const forEachLocal = (opcode: number) =>
+  Array.from({ length: 0x80 }, (_, index) => byte(opcode, index));
+const GET_LOCAL = forEachLocal(0x20);
+const SET_LOCAL = forEachLocal(0x21);
+
+export const getLocal = (index: number) => GET_LOCAL[index]!;
+export const setLocal = (index: number, value: Value) => i32(value) + SET_LOCAL[index]!;
 
 export const BLOCK = "\x02\x40";
 export const LOOP = "\x03\x40";

@@ -29,7 +29,8 @@ const Kind = { Function: 0, Table: 1, Memory: 2 } as const;
 const Type = { I32: 0x7f, I64: 0x7e, Reference: 0x70, Function: 0x60 } as const;
 
 const sized = (content: Code) => unsignedLeb(content.length) + content;
-const vector = (...items: Code[]) => unsignedLeb(items.length) + items.join("");
+const vector = (...items: Code[]) =>
+  items.reduce((code, item) => code + item, unsignedLeb(items.length));
 const section = (id: number, ...items: Code[]) => byte(id) + sized(vector(...items));
 const atLeast = (size: number) => byte(0) + unsignedLeb(size);
 const imported = (name: string, kind: number) => sized("host") + sized(name) + byte(kind);
