@@ -5,6 +5,7 @@
  */
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 
 /** The name of the first chunk; the build supplies it. */
@@ -51,4 +52,15 @@ function load(name: string): unknown {
   return loaded.get(name);
 }
 
+/**
+ * Firmware runs as WebAssembly. Left alone, V8 spends more on optimising the JavaScript around it than
+ * that takes to run, and with few cores the firmware waits meanwhile. So it must be about 15 times
+ * as hot. Later versions of V8 have no such flag, and would complain of it.
+ */
+function optimiseLess(): void {
+  if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=1000000");
+}
+
+// Bytecode is made for one set of flags, so they come before any is read.
+optimiseLess();
 load(MAIN_CHUNK);
