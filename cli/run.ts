@@ -45,6 +45,7 @@ export function register(program: Command): void {
     )
     .option("--explain", "record the run, and say where each fault's capability went wrong")
     .option("--real-time", "keep virtual time from running ahead of the wall clock")
+    .option("--no-doze", "run at full speed even while the firmware is idle")
     .option("--lcd <file>", "save the LCD's last picture as a PNG")
     .option("--stats", "end with a line of JSON counts on standard error")
     .option("-t, --terminal-log <file>", "write the UART's output here, not to standard output")

@@ -34,6 +34,14 @@ export interface Counters {
   readonly interrupts: number;
 }
 
+/** What the firmware has been doing. Only the difference between two readings in one run means much. */
+export interface Activity {
+  readonly cycles: number;
+  /** Those spent asleep, or in a loop that only polls. */
+  readonly idleCycles: number;
+  readonly bytesSent: number;
+}
+
 export interface MachineState {
   readonly parts: readonly unknown[];
   readonly exitCode: number | undefined;
@@ -70,8 +78,10 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
   private readonly memory: Memory;
   private readonly executor: Executor;
   private readonly translator: Translator | undefined;
+  private readonly skipper: PollSkipper;
   private readonly inputAlarm: Alarm;
   private readonly parts: readonly Stateful[];
+  private bytesSent = 0;
 
   constructor(
     readonly board: Board<Parts>,
@@ -87,8 +97,8 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
     const interpreter = new Interpreter(core);
     this.translator = runtime && new Translator(core, interpreter, runtime, layout, threshold);
     this.engine = runtime ? "jit" : "interpreter";
-    const skipper = new PollSkipper(core, interpreter, this.translator ?? interpreter);
-    this.executor = new Executor(core, interpreter, skipper);
+    this.skipper = new PollSkipper(core, interpreter, this.translator ?? interpreter);
+    this.executor = new Executor(core, interpreter, this.skipper);
     this.hardware = board.attach(this.createHost());
     this.inputAlarm = core.clock.createAlarm(() => undefined);
     core.connect(this.hardware);
@@ -120,6 +130,12 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
   get counters(): Counters {
     const { step, traps, interrupts } = this.core;
     return { steps: step, retired: step - traps, traps, interrupts };
+  }
+
+  get activity(): Activity {
+    const { cycles } = this.clock;
+    const idleCycles = cycles - this.step + this.skipper.skippedSteps;
+    return { cycles, idleCycles, bytesSent: this.bytesSent };
   }
 
   /** How many steps have run as translated code, replayed ones included. */
@@ -236,6 +252,7 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
         words[Word.Mip] = (words[Word.Mip]! & ~(1 << line)) | (raised ? 1 << line : 0);
       },
       transmit: (byte) => {
+        this.bytesSent++;
         if (!this.muted) this.onOutput?.(byte);
       },
       warn: (text) => {

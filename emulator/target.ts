@@ -32,6 +32,11 @@ export interface StopConditions {
   readonly watchpoints?: readonly Watchpoint[];
   /** Asked before every instruction, which is slow; `true` stops. It may only read the target. */
   readonly observer?: () => boolean;
+  /**
+   * Asked now and then while steps are slow, as they are at devices and traps; `true` cuts the run
+   * short. A count of steps alone cannot bound the time that a run takes.
+   */
+  readonly isLate?: () => boolean;
 }
 
 /**
@@ -46,8 +51,8 @@ export type InstructionStop =
 
 export type Stop =
   | InstructionStop
-  /** The steps that were asked for have run. The next instruction has not been looked at. */
-  | { readonly kind: "limit" }
+  /** The steps have run, or fewer if it is `late`. The next instruction has not been looked at. */
+  | { readonly kind: "limit"; readonly late?: true }
   /** The core waits for an interrupt that only input from outside can raise. */
   | { readonly kind: "idle" }
   | { readonly kind: "exit"; readonly code: number };

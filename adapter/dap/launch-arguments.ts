@@ -16,6 +16,7 @@ const RULES: Record<keyof LaunchArguments, Rule> = {
   engine: ["interpreter", "jit"],
   history: "boolean",
   realTime: [true, false, "auto"],
+  doze: "boolean",
   sentries: ["auto", "current", "legacy"],
   uart: ["console", "terminal"],
 };

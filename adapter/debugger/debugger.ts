@@ -13,7 +13,7 @@ import type { Log } from "./breakpoints/trigger";
 import type { Debuggee } from "./debuggee";
 import { Control } from "./execution/control";
 import type { Halt } from "./execution/monitor";
-import { Pacer } from "./execution/pacer";
+import { type PaceOptions, paceOf } from "./execution/pace";
 import { diagnose, tagLossFault } from "./faults/diagnose";
 import type { Fault } from "./faults/fault";
 import type { Firmware } from "./launch/load";
@@ -30,11 +30,10 @@ import { planStep, type StepRequest } from "./stepping/step";
 import { expectReturn } from "./values/return-value";
 import type { ValueNode } from "./values/tree";
 
-export interface DebugOptions extends SourceOptions {
+export interface DebugOptions extends SourceOptions, PaceOptions {
   readonly stopOnEntry?: boolean;
   readonly noDebug?: boolean;
   readonly history?: boolean;
-  readonly realTime?: boolean | "auto";
 }
 
 /** What the debugger needs of whoever presents it. */
@@ -79,7 +78,7 @@ export class Debugger implements Debuggee {
     private readonly options: DebugOptions,
     private readonly host: Host,
   ) {
-    const { machine, symbols, peripherals } = firmware;
+    const { machine, symbols } = firmware;
     const warn = (text: string) => host.warn(text);
     const onNewFuture = (step: number, frontier: number) =>
       warn(`This starts a new future at step ${step}; the old one, to step ${frontier}, is gone.`);
@@ -90,13 +89,12 @@ export class Debugger implements Debuggee {
     this.symbols = symbols;
     this.rtos = Rtos.detect(this.target, symbols);
     this.sources = new SourcePaths(() => symbols.sourceFiles, options, warn);
-    const isPaced = options.realTime === "auto" ? peripherals.appearance.lcd : options.realTime;
     this.control = new Control(this.target, host.queue, {
       moving: () => this.move(),
       halted: (halt) => this.announce(halt),
       exited: (code) => this.events.emit("exited", code),
       rest: () => host.rest(),
-      pacer: isPaced ? new Pacer(machine, peripherals.cyclesPerSecond) : undefined,
+      pace: paceOf(firmware, options),
       failed: (error) => warn(`Internal error: ${messageOf(error)}`),
     });
     this.breakpoints = new Breakpoints(this, host.log, new TagMonitor(this));

@@ -6,6 +6,7 @@ export interface RunOptions extends Pick<LoadOptions, "board" | "engine" | "sent
   readonly instLimit?: number;
   readonly explain?: boolean;
   readonly realTime?: boolean;
+  readonly doze?: boolean;
   readonly lcd?: string;
   readonly stats?: boolean;
   readonly terminalLog?: string;

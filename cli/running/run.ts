@@ -1,6 +1,6 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import type { Debuggee } from "../../adapter/debugger/debuggee";
-import { Pacer } from "../../adapter/debugger/execution/pacer";
+import { type Pace, paceOf } from "../../adapter/debugger/execution/pace";
 import { isFault } from "../../adapter/debugger/faults/is-fault";
 import type { FaultLog } from "../../adapter/debugger/faults/log";
 import type { Firmware } from "../../adapter/debugger/launch/load";
@@ -26,7 +26,7 @@ type Advance = (steps: number) => Stop;
 export class Run {
   readonly debuggee: Debuggee;
   private readonly sources: SourcePaths;
-  private readonly pacer: Pacer | undefined;
+  private readonly pace: Pace | undefined;
   private isInterrupted = false;
   private faults: FaultLog | undefined;
 
@@ -36,11 +36,13 @@ export class Run {
     private readonly options: RunOptions & { readonly program: string },
     private readonly outputs: Outputs,
   ) {
-    const { machine, symbols, peripherals } = firmware;
+    const { machine, symbols } = firmware;
     const target = history ?? machine;
     this.debuggee = { target, symbols, rtos: Rtos.detect(target, symbols) };
     this.sources = new SourcePaths(() => symbols.sourceFiles, options, outputs.warn);
-    this.pacer = options.realTime ? new Pacer(machine, peripherals.cyclesPerSecond) : undefined;
+    // A run with a limit ends by itself, and the sooner the better.
+    const isEndless = (options.instLimit ?? Infinity) === Infinity;
+    this.pace = paceOf(firmware, { ...options, doze: isEndless && options.doze });
   }
 
   /** Ends the run after its current slice. */
@@ -79,11 +81,11 @@ export class Run {
     }
   }
 
-  /** Runs up to step `end`. Undefined means that the firmware is ahead of the wall clock. */
+  /** Runs up to step `end`. Undefined means that the firmware is to rest first. */
   private async slice(advance: Advance, end: number): Promise<Stop | undefined> {
     const { machine } = this.firmware;
     while (machine.step < end) {
-      const until = this.pacer?.nextRest() ?? end;
+      const until = this.pace?.nextRest() ?? end;
       if (until === "now") return undefined;
       const stop = advance(Math.min(until, end) - machine.step);
       if (stop.kind === "exit" || stop.kind === "idle") return stop;

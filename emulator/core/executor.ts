@@ -22,11 +22,13 @@ export interface Engine {
 const RANK = { breakpoint: 1, observer: 2, trap: 3, watchpoint: 4 } as const;
 
 const LIMIT: Stop = { kind: "limit" };
+const LATE: Stop = { kind: "limit", late: true };
 const IDLE: Stop = { kind: "idle" };
 const BREAKPOINT: InstructionStop = { kind: "breakpoint" };
 const OBSERVER: InstructionStop = { kind: "observer" };
 
 const LARGEST_BUDGET = 1 << 29;
+const EVENTS_PER_LOOK_AT_TIME = 64;
 /** After so many alarms that raise no interrupt, `wfi` ends anyway, as the ISA allows. */
 const ALARMS_PER_WAIT = 4096;
 const FETCH_BOUNDS_FAULT = encodeCheriFault(CheriCause.BoundsViolation, SPECIAL_REGISTER_FLAG);
@@ -46,10 +48,12 @@ export class Executor {
     const { core } = this;
     if (conditions !== this.conditions) this.prepare(conditions);
     const end = core.step + steps;
-    for (let passed: number = past ? RANK[past] : 0; ; passed = 0) {
+    let passed: number = past ? RANK[past] : 0;
+    for (let events = 1; ; events++, passed = 0) {
       if (this.exitCode !== undefined) return { kind: "exit", code: this.exitCode };
       if (!(core.step < end)) return LIMIT;
       if (core.waiting) return IDLE;
+      if (events % EVENTS_PER_LOOK_AT_TIME === 0 && conditions.isLate?.()) return LATE;
       const untilAlarm = core.clock.nextAlarm - core.clock.cycles;
       core.grant(Math.ceil(Math.min(end - core.step, untilAlarm, LARGEST_BUDGET)));
       const outcome = passed || conditions.observer ? Outcome.Careful : this.engine.run();

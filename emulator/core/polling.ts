@@ -20,6 +20,7 @@ const LONGEST_LOOP = 24;
  * counting its steps is the same as running them.
  */
 export class PollSkipper implements Engine {
+  skippedSteps = 0;
   private place = 0;
   private repeats = 0;
   private patience = SUSPICIOUS_REPEATS;
@@ -55,7 +56,9 @@ export class PollSkipper implements Engine {
       if (core.interruptsEnabled !== interruptsEnabled) break;
       if (core.pc !== start) continue;
       if (core.save().words.every((word, at) => word === before[at])) {
-        words[Word.Budget]! %= length;
+        const rest = words[Word.Budget]! % length;
+        this.skippedSteps += words[Word.Budget]! - rest;
+        words[Word.Budget] = rest;
         this.patience = SUSPICIOUS_REPEATS;
       }
       break;

@@ -14,7 +14,7 @@ export interface Register extends NamedRegister {
 
 type NumberKeys<State> = { [K in keyof State]: State[K] extends number ? K : never }[keyof State];
 
-const lanesOf = (size: number) => 2 ** (8 * size) - 1;
+const lanesOf = (size: number) => -1 >>> (8 * (WORD - size));
 const shiftOf = (offset: number) => 8 * (offset % WORD);
 
 /** A device that is a table of registers. The fields of its state are replaced, never changed. */

@@ -107,7 +107,8 @@ export class Recorder implements Target, History {
     for (let ignored = past; ; ignored = undefined) {
       const before = this.step;
       const stop = this.runStretch(end, conditions, ignored);
-      if (stop.kind !== "limit" || this.step >= end || this.step === before) return stop;
+      if (stop.kind !== "limit" || stop.late) return stop;
+      if (this.step >= end || this.step === before) return stop;
     }
   }
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Pacer } from "../../adapter/debugger/execution/pacer";
+import { Recorder } from "../../emulator/history/recorder";
 import { Bench } from "./support/bench";
 
 const POINTERS = { a0: 0x8010_0000, a1: 0x8004_bff8, a2: 0x0010_8000, a3: 0x8000_a000 };
@@ -45,33 +45,29 @@ describe("a loop that polls a device", () => {
   });
 });
 
-describe("the pacer", () => {
-  /** Runs a machine of 1000 cycles a second until the pacer holds it back. */
-  function paced(sleepAt = new Map<number, number>()) {
-    const machine = { step: 0, clock: { cycles: 0 } };
-    let wall = 50;
-    const pacer = new Pacer(machine, 1000, () => wall);
-    const runAt = (seconds: number) => {
-      wall = 50 + seconds;
-      for (let until; (until = pacer.nextRest()) !== "now";) {
-        while (machine.step < until) machine.clock.cycles += 1 + (sleepAt.get(++machine.step) ?? 0);
-      }
-      return machine.step;
-    };
-    runAt(0);
-    return runAt;
-  }
+describe("a machine's activity", () => {
+  const idleShare = (source: string) => {
+    const { machine } = new Bench("sonata-1.1").load(source, POINTERS);
+    machine.run(100_000);
+    return machine.activity.idleCycles / machine.activity.cycles;
+  };
 
-  it("lets as many cycles pass as the wall clock has", () => {
-    assert.equal(paced()(0.0505), 51);
+  it("counts polling as idle, and a loop that also works as busy", () => {
+    assert.ok(idleShare(LOOPS["only waits"]) > 0.99);
+    assert.equal(idleShare(LOOPS["counts its turns"]), 0);
   });
+});
 
-  it("waits out each sleep before the next begins", () => {
-    const runAt = paced(new Map([5, 10, 15].map((step) => [step, 1000])));
-    assert.deepEqual([0.05, 0.9, 1.05, 2.05].map(runAt), [5, 5, 10, 15]);
-  });
-
-  it("does not hurry to make up for a pause", () => {
-    assert.ok(paced()(60) < 5);
+describe("a run that is late", () => {
+  it("ends early among device accesses, also when recorded, and goes on to the same state", () => {
+    const [whole, cut] = [0, 1].map(
+      () => new Bench("sonata-1.1").load(LOOPS["counts its turns"], POINTERS).machine,
+    );
+    const recorder = new Recorder(cut);
+    assert.deepEqual(recorder.run(10_000, { isLate: () => true }), { kind: "limit", late: true });
+    assert.ok(cut.step > 0 && cut.step < 1000, `${cut.step} steps`);
+    assert.deepEqual(recorder.run(10_000 - cut.step, { isLate: () => false }), { kind: "limit" });
+    whole.run(10_000);
+    assert.deepEqual(cut.saveState(), whole.saveState());
   });
 });

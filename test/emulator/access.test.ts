@@ -18,7 +18,7 @@ import {
   FAR,
   UART,
   data,
-  describeOnBothEngines,
+  describeOnEachEngine,
   key,
   sealed,
   without,
@@ -29,7 +29,7 @@ const { Global, Load, Store, LoadStoreCapability, LoadGlobal, LoadMutable, Store
 const BUFFER = data(DATA, 32);
 const OBJECT = data(DATA + 64, 16);
 
-describeOnBothEngines("loads and stores", (rig) => {
+describeOnEachEngine("loads and stores", (rig) => {
   for (const [name, expected] of Object.entries({
     clb: 0xffffff81,
     clbu: 0x81,

@@ -16,7 +16,7 @@ import {
   type Rig,
   code,
   data,
-  describeOnBothEngines,
+  describeOnEachEngine,
   sealed,
   without,
 } from "./support/rig";
@@ -31,7 +31,7 @@ const cheriFault = (cause: number, register: number) => ({
 const PCC = 0x20;
 const UNPRIVILEGED = without(code(), Permission.AccessSystemRegisters);
 
-describeOnBothEngines("jumps", (rig) => {
+describeOnEachEngine("jumps", (rig) => {
   // prettier-ignore
   const BRANCHES = {
     beq: [1, 0, 0], bne: [0, 1, 1], blt: [0, 1, 0], bge: [1, 0, 1], bltu: [0, 0, 1], bgeu: [1, 1, 0],
@@ -140,7 +140,7 @@ describeOnBothEngines("jumps", (rig) => {
   });
 });
 
-describeOnBothEngines("system instructions", (rig) => {
+describeOnEachEngine("system instructions", (rig) => {
   it("swaps, sets and clears bits of a CSR", () => {
     const source =
       "csrrwi zero, mscratch, 12; csrrs a0, mscratch, a0; csrrci a1, mscratch, 5; csrrw a2, mscratch, zero";

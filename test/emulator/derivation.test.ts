@@ -4,7 +4,7 @@ import * as c from "../../emulator/capability";
 import { type Capability, Permission } from "../../emulator/capability";
 import { seeded } from "../support/fuzz";
 import { capability, word } from "./support/arbitraries";
-import { CODE, code, data, describeOnBothEngines, key, sealed } from "./support/rig";
+import { CODE, code, data, describeOnEachEngine, key, sealed } from "./support/rig";
 
 /** The core works on bare words; the capability library, tested against Sail's formulas, does not. */
 const DEFINITIONS: Record<string, (a: Capability, b: Capability) => Capability | number | boolean> =
@@ -51,7 +51,7 @@ const operands = fc.oneof(
   capability.map((a) => [a, a]),
 );
 
-describeOnBothEngines("capability instructions", (rig) => {
+describeOnEachEngine("capability instructions", (rig) => {
   for (const [source, definition] of Object.entries(DEFINITIONS)) {
     it(`computes ${source}`, () => {
       // The bounds that the core keeps beside the result must be right too.

@@ -56,11 +56,11 @@ function compareEngines(seed: number) {
 describe("the translator", () => {
   for (const name of ["sample", "heap"]) {
     it(`ends the fixture ${name} as the interpreter does`, () => {
-      const [expected, actual] = Object.values(ENGINES).map((options) => {
+      const [expected, ...others] = Object.values(ENGINES).map((options) => {
         const { machine, output } = bootImage(fixture(name), options);
         return { stop: machine.run(1e6), output, state: machine.saveState() };
       });
-      assert.deepEqual(actual, expected);
+      for (const actual of others) assert.deepEqual(actual, expected);
     });
   }
 

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { MEMORY_ROOT, NULL_CAPABILITY, fromInteger } from "../../emulator/capability";
 import { seeded } from "../support/fuzz";
 import { word } from "./support/arbitraries";
-import { describeOnBothEngines } from "./support/rig";
+import { describeOnEachEngine } from "./support/rig";
 
 /** The RISC-V manuals' definitions, on unsigned numbers of any size. */
 type Definition = (a: bigint, b: bigint) => bigint | boolean;
@@ -87,7 +87,7 @@ const SHIFTS = {
 
 const EDGES = [0, 1, 0x7fffffff, 0x80000000, 0xffffffff];
 
-describeOnBothEngines("integer instructions", (rig) => {
+describeOnEachEngine("integer instructions", (rig) => {
   function check(source: string, definition: Definition, immediate?: number) {
     const subject = rig(source);
     const agrees = (a: number, b: number) => {

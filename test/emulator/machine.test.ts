@@ -15,7 +15,7 @@ import {
   UART,
   code,
   data,
-  describeOnBothEngines,
+  describeOnEachEngine,
   smallBoard,
 } from "./support/rig";
 
@@ -23,7 +23,7 @@ const COUNT = "loop: clw a0, 0(ca1); addi a0, a0, 1; csw a0, 0(ca1); cjal cnull,
 const COUNTER = { a1: data(DATA, 16) };
 const span = (start: number, length: number) => ({ start, end: start + length });
 
-describeOnBothEngines("the machine", (rig) => {
+describeOnEachEngine("the machine", (rig) => {
   /** The counting loop, already run often enough to be translated. */
   function counting() {
     const subject = rig(COUNT).set(COUNTER);

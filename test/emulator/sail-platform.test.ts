@@ -10,13 +10,13 @@ import {
   type Values,
   code,
   data,
-  describeOnBothEngines,
+  describeOnEachEngine,
   without,
 } from "./support/rig";
 
 const MSIP = 0x02000000;
 
-describeOnBothEngines("Sail's control registers", (rig) => {
+describeOnEachEngine("Sail's control registers", (rig) => {
   for (const [name, written, read] of [
     ["mstatus", -1, 0x807c7faa],
     ["mstatus", 0x2200, 0x2200],
@@ -63,7 +63,7 @@ describeOnBothEngines("Sail's control registers", (rig) => {
   });
 });
 
-describeOnBothEngines("Sail's timer", (rig) => {
+describeOnEachEngine("Sail's timer", (rig) => {
   it("takes a capability store to msip and to mtimecmp", () => {
     const subject = rig("csc ca0, 0(ca1); csc ca0, 0(ca2); csrrs a0, mip, zero; clw a1, 4(ca2)");
     subject.run({ a0: decodeCapability(1, 5, false), a1: data(MSIP, 8), a2: data(MTIMECMP, 8) });
@@ -81,7 +81,7 @@ describeOnBothEngines("Sail's timer", (rig) => {
   });
 });
 
-describeOnBothEngines("Sail's mailbox", (rig) => {
+describeOnEachEngine("Sail's mailbox", (rig) => {
   function outcome(source: string, values: Values) {
     const { machine } = rig(source).set({ a2: data(TOHOST, 8), ...values });
     let output = "";

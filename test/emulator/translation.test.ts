@@ -8,12 +8,12 @@ import {
   incrementAddress,
 } from "../../emulator/capability";
 import { CsrNumber } from "../../emulator/isa";
-import { CODE, DATA, code, data, describeOnBothEngines, without } from "./support/rig";
+import { CODE, DATA, code, data, describeOnEachEngine, without } from "./support/rig";
 
 const BUFFER = data(DATA, 32);
 const cause = ({ mtval }: { mtval: number }) => mtval & 0x1f;
 
-describeOnBothEngines("sequences of instructions", (rig) => {
+describeOnEachEngine("sequences of instructions", (rig) => {
   it("fault on a word whose last byte alone is out of bounds", () => {
     const trap = rig("clw a0, 0(ca1); clw a0, 28(ca1)").trap({ a1: data(DATA, 31) });
     assert.deepEqual([cause(trap), trap.access?.address], [CheriCause.BoundsViolation, DATA + 28]);
@@ -50,6 +50,42 @@ describeOnBothEngines("sequences of instructions", (rig) => {
     const subject = rig("addi a0, zero, 5; clw a2, 0(ca2)");
     subject.trap({ a0: MEMORY_ROOT });
     assert.deepEqual(subject.get("a0"), fromInteger(5));
+  });
+
+  it("leave two capabilities swapped through a third register, at a fault", () => {
+    const subject = rig("cmove ca2, ca0; cmove ca0, ca1; cmove ca1, ca2; clw a3, 0(ca3)");
+    subject.trap({ a0: BUFFER, a1: MEMORY_ROOT });
+    assert.deepEqual(
+      ["a0", "a1", "a2"].map((name) => subject.get(name)),
+      [MEMORY_ROOT, BUFFER, BUFFER],
+    );
+  });
+
+  it("keep a copy whole when its source becomes an integer", () => {
+    const subject = rig("cmove ca2, ca1; addi a1, zero, 7; clw a0, 28(ca2); clw a0, 32(ca2)");
+    assert.equal(subject.trap({ a1: BUFFER }).access?.address, DATA + 32);
+    assert.deepEqual([subject.get("a1"), subject.get("a2")], [fromInteger(7), BUFFER]);
+  });
+
+  it("rotate capabilities among registers on each turn of a loop", () => {
+    const subject = rig(`loop: cmove cs0, ca0; cmove ca0, ca1; cmove ca1, ca2; cmove ca2, cs0
+      addi a3, a3, -1; bne a3, zero, loop`);
+    subject.run({ a0: BUFFER, a1: MEMORY_ROOT, a2: 9, a3: 100 });
+    assert.deepEqual(
+      ["a0", "a1", "a2"].map((name) => subject.get(name)),
+      [MEMORY_ROOT, fromInteger(9), BUFFER],
+    );
+  });
+
+  it("stop at a breakpoint that is set after they have run, and run on once it has gone", () => {
+    const subject = rig("loop: addi a0, a0, 1; addi a1, a1, 1; cjal cnull, loop");
+    const { machine } = subject;
+    for (const start of [CODE + 4, CODE + 8, CODE + 4]) {
+      assert.equal(machine.run(300).kind, "limit");
+      const stop = machine.run(300, { breakpoints: [{ start, end: start + 1 }] });
+      assert.deepEqual([stop.kind, machine.pc], ["breakpoint", start]);
+    }
+    assert.equal(machine.step, 904);
   });
 
   it("set the high-water mark by the lowest store that is within the stack", () => {

@@ -17,6 +17,8 @@ export interface LaunchArguments {
   history?: boolean;
   /** Keep virtual time from running ahead of the wall clock; `auto` does so if the board has a screen. */
   realTime?: boolean | "auto";
+  /** Give idle firmware only a small share of a core. On by default. */
+  doze?: boolean;
   /** The rules for jumps through sentries; `legacy` is for images from before return sentries. */
   sentries?: "auto" | "current" | "legacy";
   /** Where the UART's output goes: `output` events (the default), or `cheriot/uart` events. */

@@ -2,7 +2,7 @@ import type { Target } from "../../../emulator/target";
 import { UserError } from "../../../support/errors";
 import type { Queue } from "../../../support/queue";
 import type { Halt, Monitor, StopKind } from "./monitor";
-import type { Pacer } from "./pacer";
+import type { Pace } from "./pace";
 import { Runner } from "./runner";
 import { Watch } from "./watch";
 
@@ -20,8 +20,7 @@ export interface ControlHooks {
   /** Called between slices of a run, which waits for it. */
   rest(): Promise<void>;
   failed(error: unknown): void;
-  /** Given when the run is to keep to the wall clock. */
-  readonly pacer?: Pacer;
+  readonly pace?: Pace;
 }
 
 /** Whether the firmware runs, and the only way to set it going or bring it to rest. */
@@ -44,7 +43,7 @@ export class Control {
     this.watch = new Watch(target, "run");
     this.runner = new Runner(this.watch, queue, {
       monitors: () => (this.goal ? [...this.monitors, this.goal] : this.monitors),
-      pacer: hooks.pacer,
+      pace: hooks.pace,
       rest: () => hooks.rest(),
       finished: async (outcome) =>
         outcome.kind === "halt" ? this.stop(outcome.halt) : this.exit(outcome.code),

@@ -6,10 +6,12 @@ export interface Timed {
 
 /** A run that has fallen further behind than this does not hurry to catch up. */
 const MOST_LAG_SECONDS = 0.1;
+/** A run may get this far ahead. It would otherwise chase the wall clock in tiny bursts, and never rest. */
+const MOST_LEAD_SECONDS = 0.001;
 /** A burst is at most this share of the steps since the core last slept. */
 const BURST_SHARE = 1 / 8;
 
-/** Keeps virtual time from running ahead of the wall clock. It changes nothing that firmware sees. */
+/** Keeps virtual time from running ahead of the wall clock. */
 export class Pacer {
   /** The wall-clock time at which virtual time is taken to have begun. */
   private origin = -Infinity;
@@ -22,15 +24,11 @@ export class Pacer {
     private readonly wallSeconds = () => performance.now() / 1000,
   ) {}
 
-  /** Call this when the run resumes, since it may have been moved to another time. */
   reset(): void {
     this.origin = -Infinity;
   }
 
-  /**
-   * The step up to which the firmware may run before asking again. A sleep passes in a single step,
-   * so bursts after one start small, or they would run through the next sleep unseen.
-   */
+  /** A sleep passes in one step, so bursts after one start small, or they would run through the next. */
   nextRest(): number | "now" {
     const { step, clock } = this.machine;
     if (clock.cycles - step !== this.cyclesSlept) this.wokeAt = step;
@@ -38,7 +36,7 @@ export class Pacer {
     const start = this.wallSeconds() - clock.cycles / this.cyclesPerSecond;
     if (start - this.origin > MOST_LAG_SECONDS) this.origin = start;
     if (start < this.origin) return "now";
-    const due = (start - this.origin) * this.cyclesPerSecond;
+    const due = Math.max(start - this.origin, MOST_LEAD_SECONDS) * this.cyclesPerSecond;
     return step + Math.max(1, Math.floor(Math.min(due, (step - this.wokeAt) * BURST_SHARE)));
   }
 }

@@ -1,7 +1,7 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import type { Queue } from "../../../support/queue";
 import type { Monitor } from "./monitor";
-import type { Pacer } from "./pacer";
+import type { Pace } from "./pace";
 import type { Progress, Watch } from "./watch";
 
 /** How long the firmware runs before waiting requests get their turn. */
@@ -11,7 +11,7 @@ const IDLE_MS = 15;
 
 export interface RunHooks {
   monitors(): readonly Monitor[];
-  readonly pacer: Pacer | undefined;
+  readonly pace: Pace | undefined;
   /** Called after each slice; the next one waits for it. */
   rest(): Promise<void>;
   finished(outcome: Extract<Progress, { kind: "halt" | "exit" }>): Promise<void>;
@@ -30,7 +30,7 @@ export class Runner {
 
   start(): void {
     this.stop();
-    this.hooks.pacer?.reset();
+    this.hooks.pace?.reset();
     this.current = new AbortController();
     this.loop(this.current.signal).catch((error: unknown) => this.hooks.failed(error));
   }
@@ -54,7 +54,7 @@ export class Runner {
     const end = performance.now() + SLICE_MS;
     let progress: Progress;
     do {
-      const until = this.hooks.pacer?.nextRest();
+      const until = this.hooks.pace?.nextRest();
       if (until === "now") return "idle";
       progress = this.watch.advance(monitors, until);
     } while (progress.kind === "running" && performance.now() < end);

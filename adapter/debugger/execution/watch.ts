@@ -20,7 +20,9 @@ export class Watch {
   past: StopKind | undefined;
   private burst = SHORTEST_BURST;
   private parts: StopConditions[] = [];
-  private merged: StopConditions = {};
+  private deadline = 0;
+  private readonly isLate = () => performance.now() > this.deadline;
+  private merged: StopConditions = { isLate: this.isLate };
 
   constructor(
     private readonly target: Target,
@@ -32,10 +34,10 @@ export class Watch {
     const { target } = this;
     const conditions = this.conditionsOf(monitors);
     const burst = conditions.observer ? SHORTEST_BURST : this.burst;
-    const began = performance.now();
+    this.deadline = performance.now() + BURST_MS;
     const stop = target.run(Math.min(burst, end - target.step), conditions, this.past);
     this.past = undefined;
-    if (performance.now() - began > BURST_MS) this.burst = Math.max(SHORTEST_BURST, burst >> 2);
+    if (this.isLate()) this.burst = Math.max(SHORTEST_BURST, burst >> 2);
     else if (stop.kind === "limit") this.burst = Math.min(LONGEST_BURST, 2 * burst);
     const { step } = target;
     const halt = this.consult(monitors, stop);
@@ -66,7 +68,7 @@ export class Watch {
       monitors.every((monitor, index) => monitor.conditions === this.parts[index]);
     if (!unchanged) {
       this.parts = monitors.map((monitor) => monitor.conditions);
-      this.merged = merge(this.parts);
+      this.merged = { ...merge(this.parts), isLate: this.isLate };
     }
     return this.merged;
   }

@@ -105,8 +105,8 @@ export const ENGINES: Record<string, MachineOptions> = {
   translated: { engine: "jit", threshold: 1 },
 };
 
-/** Declares a suite twice: for the interpreter, and with translation forced. */
-export function describeOnBothEngines(
+/** Declares a suite once for each of `ENGINES`. */
+export function describeOnEachEngine(
   title: string,
   suite: (rig: (source: string, core?: Partial<CoreProfile>) => Rig) => void,
 ): void {

@@ -1,0 +1,71 @@
+import type { Activity } from "../../../emulator/machine";
+
+/** Firmware is judged over periods of this length on the wall clock. */
+const PERIOD_SECONDS = 0.025;
+/**
+ * It is idle if it prints nothing, and spends this share of its cycles asleep or polling. On a
+ * simulator's slow clock, the scheduler's tick alone can take most of the rest.
+ */
+const IDLE_SHARE = 2 / 3;
+/** Minutes of virtual sleep pass in this time, so that a test's timeouts still cost nothing. */
+const GRACE_SECONDS = 0.2;
+/** The share of the host's time that dozing firmware gets, and the most that it can save up. */
+const DOZING_SHARE = 0.03;
+const MOST_CREDIT_SECONDS = 0.002;
+const DOZING_BURST = 20_000;
+
+/**
+ * Firmware that keeps waking to find nothing to do would race through virtual time for ever, and keep
+ * a core busy. This gives it a small share of the host, but never less speed than its board has.
+ */
+export class Dozer {
+  private period!: { readonly start: number; readonly before: Activity };
+  private idleSeconds = 0;
+  private credit = 0;
+  private askedAt = 0;
+  private hasRun = false;
+
+  constructor(
+    private readonly machine: { readonly step: number; readonly activity: Activity },
+    private readonly cyclesPerSecond: number,
+    private readonly wallSeconds = () => performance.now() / 1000,
+  ) {
+    this.reset();
+  }
+
+  reset(): void {
+    this.period = { start: this.wallSeconds(), before: this.machine.activity };
+    this.idleSeconds = 0;
+  }
+
+  nextRest(): number | "now" {
+    const now = this.wallSeconds();
+    const elapsed = now - this.askedAt;
+    this.askedAt = now;
+    const isAhead = this.judge(now);
+    if (this.idleSeconds < GRACE_SECONDS) {
+      this.credit = 0;
+      this.hasRun = true;
+      return Infinity;
+    }
+    this.credit += elapsed * (this.hasRun ? DOZING_SHARE - 1 : DOZING_SHARE);
+    this.credit = Math.min(Math.max(this.credit, -MOST_CREDIT_SECONDS), MOST_CREDIT_SECONDS);
+    this.hasRun = this.credit > 0 || !isAhead;
+    return this.hasRun ? this.machine.step + DOZING_BURST : "now";
+  }
+
+  /** Ends the period if it is over. Says whether the firmware is ahead of its board in this one. */
+  private judge(now: number): boolean {
+    const { start, before } = this.period;
+    const { activity } = this.machine;
+    const cycles = activity.cycles - before.cycles;
+    const seconds = now - start;
+    if (seconds >= PERIOD_SECONDS && cycles > 0) {
+      const isQuiet = activity.bytesSent === before.bytesSent;
+      const isIdle = isQuiet && activity.idleCycles - before.idleCycles >= IDLE_SHARE * cycles;
+      this.idleSeconds = isIdle ? this.idleSeconds + seconds : 0;
+      this.period = { start: now, before: activity };
+    }
+    return cycles >= seconds * this.cyclesPerSecond;
+  }
+}

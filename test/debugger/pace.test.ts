@@ -1,0 +1,130 @@
+import assert from "node:assert/strict";
+import { Dozer } from "../../adapter/debugger/execution/dozer";
+import { paceOf } from "../../adapter/debugger/execution/pace";
+import { Pacer } from "../../adapter/debugger/execution/pacer";
+import { loadFirmware } from "../../adapter/debugger/launch/load";
+import { fixture } from "../support/paths";
+
+describe("the pacer", () => {
+  /** Runs a machine of 1000 cycles a second until the pacer holds it back. */
+  function paced(sleepAt = new Map<number, number>()) {
+    const machine = { step: 0, clock: { cycles: 0 } };
+    let wall = 50;
+    const pacer = new Pacer(machine, 1000, () => wall);
+    const runAt = (seconds: number) => {
+      wall = 50 + seconds;
+      for (let until; (until = pacer.nextRest()) !== "now";) {
+        while (machine.step < until) machine.clock.cycles += 1 + (sleepAt.get(++machine.step) ?? 0);
+      }
+      return machine.step;
+    };
+    runAt(0);
+    return runAt;
+  }
+
+  it("lets as many cycles pass as the wall clock has", () => {
+    assert.equal(paced()(0.0505), 51);
+  });
+
+  it("waits out each sleep before the next begins", () => {
+    const runAt = paced(new Map([5, 10, 15].map((step) => [step, 1000])));
+    assert.deepEqual([0.05, 0.9, 1.05, 2.05].map(runAt), [5, 5, 10, 15]);
+  });
+
+  it("rests though the wall clock moves while the firmware runs", () => {
+    const machine = { step: 0, clock: { cycles: 0 } };
+    let wall = 0;
+    const pacer = new Pacer(machine, 1e6, () => (wall += 1e-5));
+    machine.step = machine.clock.cycles = 1e6;
+    let until = pacer.nextRest();
+    for (let burst = 0; burst < 3 && until !== "now"; burst++, until = pacer.nextRest()) {
+      machine.step = machine.clock.cycles = until;
+    }
+    assert.equal(until, "now");
+  });
+
+  it("does not hurry to make up for a pause", () => {
+    assert.ok(paced()(60) < 5);
+  });
+});
+
+describe("the dozer", () => {
+  const BURST_SECONDS = 0.0005;
+  const BURST_CYCLES = 1e6;
+  const REST_SECONDS = 0.015;
+  const ASLEEP = { idle: 0.99, bytes: 0 };
+
+  /** Gives a way to run for so long on the wall clock, which says what share of that was work. */
+  function dozing(cyclesPerSecond = 1e6) {
+    const machine = { step: 0, activity: { cycles: 0, idleCycles: 0, bytesSent: 0 } };
+    let wall = 50;
+    const dozer = new Dozer(machine, cyclesPerSecond, () => wall);
+    const run = (seconds: number, { idle, bytes } = ASLEEP) => {
+      let worked = 0;
+      const start = wall;
+      while (wall < start + seconds) {
+        const rests = dozer.nextRest() === "now";
+        wall += rests ? REST_SECONDS : BURST_SECONDS;
+        if (rests) continue;
+        const { cycles, idleCycles, bytesSent } = machine.activity;
+        worked += BURST_SECONDS;
+        machine.activity = {
+          cycles: cycles + BURST_CYCLES,
+          idleCycles: idleCycles + idle * BURST_CYCLES,
+          bytesSent: bytesSent + bytes,
+        };
+      }
+      return Math.round((100 * worked) / (wall - start));
+    };
+    return { run, dozer };
+  }
+
+  it("lets a short spell of sleeping run at full speed, and then gives it a small share", () => {
+    const { run } = dozing();
+    assert.equal(run(0.15), 100);
+    run(0.1);
+    assert.equal(run(5), 3);
+  });
+
+  for (const [name, doing] of Object.entries({
+    works: { idle: 0.5, bytes: 0 },
+    prints: { idle: 0.99, bytes: 1 },
+  })) {
+    it(`goes back to full speed once the firmware ${name}`, () => {
+      const { run } = dozing();
+      run(1);
+      run(0.1, doing);
+      assert.equal(run(1, doing), 100);
+    });
+  }
+
+  it("starts at full speed again after a stop", () => {
+    const { run, dozer } = dozing();
+    run(1);
+    dozer.reset();
+    assert.equal(run(0.15), 100);
+  });
+
+  it("does not hold back firmware that is no faster than on its board", () => {
+    assert.equal(dozing((1.1 * BURST_CYCLES) / BURST_SECONDS).run(2), 100);
+  });
+
+  it("finds a thread idle that looks at the UART once a tick", () => {
+    const { machine, peripherals } = loadFirmware({ program: fixture("echo") });
+    const dozer = new Dozer(machine, peripherals.cyclesPerSecond, () => machine.step / 1e6);
+    machine.run(100_000);
+    for (let turn = 0; turn < 10; turn++, dozer.nextRest()) machine.run(30_000);
+    assert.equal(dozer.nextRest(), "now");
+  });
+});
+
+describe("the choice of pace", () => {
+  it("is to doze, unless real time or full speed is asked for", () => {
+    const firmware = loadFirmware({ program: fixture("echo") });
+    const choices = [{}, { realTime: "auto" }, { realTime: true }, { doze: false }] as const;
+    assert.deepEqual(
+      choices.map((options) => paceOf(firmware, options)?.constructor),
+      [Dozer, Dozer, Pacer, undefined],
+    );
+  });
+});
