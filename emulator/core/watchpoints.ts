@@ -15,7 +15,8 @@ export class Watchpoints {
   watchesReads = false;
   /** Set for the one instruction that goes on from a watchpoint. */
   suspended = false;
-  private list: readonly Watchpoint[] = [];
+  /** Replaced, by `set` alone, whenever it changes. */
+  list: readonly Watchpoint[] = [];
 
   constructor(private readonly memory: Memory) {}
 

@@ -21,6 +21,7 @@ export class SailUart implements Device<SailUartState>, SerialPort {
     { name: "data", offset: DATA },
     { name: "lineStatus", offset: LINE_STATUS },
   ];
+  readonly outlet = DATA;
   readonly interruptsOnInput = false;
   private state: SailUartState = { divisorLatched: false, backlog: NO_BACKLOG };
 

@@ -26,6 +26,11 @@ export interface Device<State = unknown> extends Stateful<State> {
   readonly name: string;
   /** The words that a debugger shows. */
   readonly registers?: readonly NamedRegister[];
+  /**
+   * The offset of a word that only sends: a store there never fails, and has no bearing on time or
+   * interrupts. Such stores may arrive some steps late, but in order with all other accesses.
+   */
+  readonly outlet?: number;
   /** What a load would give, with no side effect. Undefined is an access fault. */
   peek(offset: number, size: number): number | undefined;
   /** A load by the guest. Only a device whose loads have side effects needs it. */

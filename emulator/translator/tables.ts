@@ -30,8 +30,12 @@ export enum Table {
   ByEncoding = ByAddress + 16 * Slots.Count,
   /** The baseline's `Control` words. */
   Controls = ByEncoding + (16 << 12),
+  /** The words that the baseline has yet to deliver to a device. */
+  Outbox = Controls + 64,
+  /** For each slot, whether the instruction there has put one in. */
+  Senders = Outbox + (4 << 8),
   /** `RIGHTS`, as 16-bit values. */
-  Rights = Controls + 64,
+  Rights = Senders + Slots.Count,
   /** The 16-bit mask of each compressed permission code. */
   Permissions = Rights + (2 << 10),
   /** The code of each mask. */

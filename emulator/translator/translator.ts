@@ -8,6 +8,7 @@ import { type Layout, Slot, Word, slotOf } from "../core/layout";
 import { Outcome } from "../core/operation";
 import { decodeBytes } from "../isa/decode";
 import type { Instruction } from "../isa/instruction";
+import type { Watchpoint } from "../target";
 import { settle } from "./arrears";
 import { Baseline } from "./baseline/baseline";
 import { Return } from "./baseline/records";
@@ -34,6 +35,7 @@ export class Translator implements Engine {
   private readonly effort: Effort | undefined;
   /** What the baseline and the regions take into account. */
   private breakpoints: Breakpoints;
+  private watchpoints: readonly Watchpoint[] | undefined;
   private watchesReads = false;
 
   /** A fixed `threshold` also lifts the ration on translating. */
@@ -78,7 +80,9 @@ export class Translator implements Engine {
   }
 
   private followDebugger(): void {
-    const { watchesReads } = this.core.watchpoints;
+    const { watchesReads, list } = this.core.watchpoints;
+    if (list !== this.watchpoints) this.baseline.outbox.connect();
+    this.watchpoints = list;
     if (watchesReads && !this.watchesReads) this.regions.dropAll();
     this.watchesReads = watchesReads;
     if (this.breakpoints === this.interpreter.breakpoints) return;
@@ -153,7 +157,10 @@ export class Translator implements Engine {
     const start = Math.max(ram?.start ?? 0, registers.base(Slot.Pcc) >>> 0);
     const end = Math.min(ram?.end ?? 0, registers.top(Slot.Pcc) >>> 0);
     const usable = (instruction: Instruction, span: AddressRange) =>
-      span.end <= end && canTranslate(instruction) && !this.breakpoints.overlaps(span);
+      span.end <= end &&
+      canTranslate(instruction) &&
+      !this.baseline.outbox.isSender(span.start) &&
+      !this.breakpoints.overlaps(span);
     return {
       instructionAt(address) {
         if (address < start || address >= end) return undefined;

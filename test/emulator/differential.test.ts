@@ -38,6 +38,11 @@ function compareEngines(seed: number) {
   const expected = new Machine(board, { engine: "interpreter" });
   const actual = new Machine(board, { engine: "jit", threshold: random.pick([1, 4, 40, 400]) });
   loadRandomProgram(random, [expected, actual]);
+  const [expectedOutput, actualOutput] = [expected, actual].map((machine) => {
+    const bytes: number[] = [];
+    machine.onOutput = (byte) => bytes.push(byte);
+    return bytes;
+  });
   let past: InstructionStop["kind"] | undefined;
   for (let slice = 0; slice < SLICES; slice++) {
     const where = `seed ${seed}, from step ${expected.step}`;
@@ -46,6 +51,7 @@ function compareEngines(seed: number) {
     assert.deepEqual(actual.run(...run), stop, where);
     assert.deepEqual(actual.saveState(), expected.saveState(), where);
     assert.ok(memoryOf(actual).equals(memoryOf(expected)), where);
+    assert.deepEqual(actualOutput, expectedOutput, where);
     past =
       stop.kind === "limit" || stop.kind === "idle" || stop.kind === "exit" ? undefined : stop.kind;
     for (const { pages } of [expected, actual]) pages.dirty.fill(0);

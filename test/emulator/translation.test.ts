@@ -8,7 +8,7 @@ import {
   incrementAddress,
 } from "../../emulator/capability";
 import { CsrNumber } from "../../emulator/isa";
-import { CODE, DATA, code, data, describeOnEachEngine, without } from "./support/rig";
+import { CODE, DATA, UART, code, data, describeOnEachEngine, without } from "./support/rig";
 
 const BUFFER = data(DATA, 32);
 const cause = ({ mtval }: { mtval: number }) => mtval & 0x1f;
@@ -86,6 +86,23 @@ describeOnEachEngine("sequences of instructions", (rig) => {
       assert.deepEqual([stop.kind, machine.pc], ["breakpoint", start]);
     }
     assert.equal(machine.step, 904);
+  });
+
+  it("print a long text in order, but for what is stored while the divisor is latched", () => {
+    const subject = rig(`loop: csw a0, 0(ca1); addi a0, a0, 1; bne a0, a2, loop
+      csw a3, 12(ca1); csw a0, 0(ca1); csw zero, 12(ca1); csw a3, 0(ca1)`);
+    const bytes: number[] = [];
+    subject.machine.onOutput = (byte) => bytes.push(byte);
+    subject.run({ a1: data(UART, 16), a2: 1000, a3: 0x80 });
+    assert.deepEqual(bytes, [...Array.from({ length: 1000 }, (_, index) => index % 256), 0x80]);
+  });
+
+  it("print only through a capability that allows it, and stop for a data breakpoint there", () => {
+    const subject = rig("csw a0, 0(ca1)").run({ a1: data(UART, 4) });
+    assert.equal(cause(subject.trap({ a1: data(UART, 3) })), CheriCause.BoundsViolation);
+    const { machine } = subject.set({ a1: data(UART, 4) });
+    const watchpoints = [{ start: UART, end: UART + 1, on: "write" as const }];
+    assert.equal(machine.run(1, { watchpoints }).kind, "watchpoint");
   });
 
   it("set the high-water mark by the lowest store that is within the stack", () => {

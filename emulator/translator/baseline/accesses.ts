@@ -11,36 +11,39 @@ import { type Place, findInRam, placeAt, sizeOf } from "../emit/window";
 import type { Template } from "../emit/writer";
 import * as w from "../wasm/code";
 import type { Value } from "../wasm/code";
+import { isOutlet, post } from "./outbox";
 import { Own, type StepWriter } from "./step-writer";
 
-/** Goes on only if the access is allowed, aligned and in RAM.  */
-function admit(
-  writer: StepWriter,
-  access: Template,
-  rights: number,
-): { address: Value; place: Place } {
+/** Goes on only if the access is allowed and aligned, and gives its address. */
+function permit(writer: StepWriter, access: Template, rights: number): Value {
   const { registers } = writer;
   const { rs1, immediate } = access;
   const size = sizeOf(access);
   const address = writer.keep(w.add(registers.address(rs1), immediate));
   writer.require(rs1, rights);
-  writer.emit(findInRam(writer.core.memory.regions, address, size, Own.Offset, writer.exit()));
   if (size > 1) writer.exitIf(w.and(address, size - 1));
   writer.exitIf(
     w.below(address, registers.base(rs1)),
     w.notBelow(w.add(address, size - 1), registers.top(rs1)),
   );
-  return { address, place: placeAt(w.getLocal(Own.Offset), 0, size === CAPABILITY_SIZE) };
+  return address;
+}
+
+/** Goes on only if the access is in RAM. */
+function locate(writer: StepWriter, access: Template, address: Value): Place {
+  const size = sizeOf(access);
+  writer.emit(findInRam(writer.core.memory.regions, address, size, Own.Offset, writer.exit()));
+  return placeAt(w.getLocal(Own.Offset), 0, size === CAPABILITY_SIZE);
 }
 
 export function load(writer: StepWriter, instruction: Template): void {
-  const { place } = admit(writer, instruction, Permission.Load);
+  const place = locate(writer, instruction, permit(writer, instruction, Permission.Load));
   writer.exitIf(w.and(flagsAt(writer, place), Flag.WatchedForReads));
   loadInteger(writer, instruction, place);
 }
 
 export function loadCapability(writer: StepWriter, instruction: Template): void {
-  const { place } = admit(writer, instruction, Permission.Load);
+  const place = locate(writer, instruction, permit(writer, instruction, Permission.Load));
   writer.exitIf(w.and(flagsAt(writer, place), Flag.WatchedForReads));
   const read = readCapability(writer, instruction, place);
   const weakens = w.and(w.not(writer.registers.rights(instruction.rs1)), Right.FaithfulLoad);
@@ -57,7 +60,15 @@ export function loadCapability(writer: StepWriter, instruction: Template): void 
 
 export function store(writer: StepWriter, instruction: Template): void {
   const wide = sizeOf(instruction) === CAPABILITY_SIZE;
-  const { address, place } = admit(writer, instruction, wide ? CAPABILITY_STORE : Permission.Store);
+  const address = permit(writer, instruction, wide ? CAPABILITY_STORE : Permission.Store);
+  const toRam = () => storeInRam(writer, instruction, address);
+  if (instruction.mnemonic !== "csw") return toRam();
+  const toOutlet = () => post(writer, writer.registers.address(instruction.rs2));
+  writer.choose(isOutlet(writer, address), toOutlet, toRam);
+}
+
+function storeInRam(writer: StepWriter, instruction: Template, address: Value): void {
+  const place = locate(writer, instruction, address);
   writer.exitIf(flagsAt(writer, place));
   writer.choose(w.below(address, loadWord(Word.Mshwm)), () => {
     writer.noteIrregular();

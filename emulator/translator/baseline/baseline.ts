@@ -6,17 +6,17 @@ import { Table } from "../tables";
 import type { Runtime } from "../wasm/runtime";
 import { handlerNumberOf } from "./handlers";
 import { writeBaseline } from "./loop";
-import { Control, Decoded, HASH_FACTOR, HASH_SHIFT, Return, pack } from "./records";
+import { Outbox } from "./outbox";
+import { Control, Decoded, HASH_FACTOR, HASH_SHIFT, NOWHERE, Return, pack } from "./records";
 
 const WORD_SHIFT = 2;
 /** Addresses that share a slot differ in none of these bits, so no two epochs give one stamp. */
 const EPOCH_MASK = 2 * Slots.Count - 1;
-/** No instruction lies at an odd address. */
-const NOWHERE = 1;
 
 /** Runs the interpreter that `loop.ts` writes, and decodes instructions for it. */
 export class Baseline {
   translatedSteps = 0;
+  readonly outbox: Outbox;
 
   private readonly controls: Int32Array;
   private readonly byEncoding: Int32Array;
@@ -36,6 +36,7 @@ export class Baseline {
       layout.tables + Table.ByAddress,
       Slots.Count * Decoded.Size,
     );
+    this.outbox = new Outbox(core, this.controls, layout);
     runtime.setMain(writeBaseline(core, layout));
   }
 
@@ -59,6 +60,7 @@ export class Baseline {
     }
     this.translatedSteps += controls[Control.TranslatedSteps]!;
     controls[Control.TranslatedSteps] = 0;
+    this.outbox.deliver();
     return result;
   }
 

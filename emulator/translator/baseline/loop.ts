@@ -24,6 +24,8 @@ import {
   RECORD_SHIFT,
   Return,
   SLOT_MASK,
+  control,
+  setControl,
 } from "./records";
 import { DOUBLE_SLOT, Own, PC, StepWriter } from "./step-writer";
 
@@ -47,10 +49,6 @@ const LOOP_AFTER: Record<Flow, Loop> = {
   status: Loop.Context,
   pcc: Loop.Context,
 };
-
-const controlOffset = ({ tables }: Layout, control: Control) =>
-  tables + Table.Controls + control * Int32Array.BYTES_PER_ELEMENT;
-const control = (layout: Layout, which: Control) => w.load32(0, controlOffset(layout, which));
 
 const least = (a: Value, b: Value) => w.select(w.below(a, b), a, b);
 const greatest = (a: Value, b: Value) => w.select(w.below(a, b), b, a);
@@ -107,7 +105,7 @@ function enterRegion(layout: Layout): Code {
   return w.when(
     isOpen,
     set(Own.Scratch, w.call(w.load32(entry, entries + 4))) +
-      w.store32(0, controlOffset(layout, Control.TranslatedSteps), total) +
+      setControl(layout, Control.TranslatedSteps, total) +
       w.when(SCRATCH, w.returnWith(SCRATCH)) +
       // From inside two conditions and the middle loop.
       w.branch(3),

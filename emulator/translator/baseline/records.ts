@@ -1,6 +1,8 @@
 /** What the baseline and its driver leave for each other in memory. */
-import { Field, Slot } from "../../core/layout";
+import { Field, type Layout, Slot } from "../../core/layout";
 import type { Instruction } from "../../isa/instruction";
+import { Table } from "../tables";
+import { type Value, load32, store32 } from "../wasm/code";
 
 /** The byte offsets in the record of a decoded instruction. */
 export enum Decoded {
@@ -49,8 +51,20 @@ export enum Control {
   Threshold,
   /** Grows by the steps that run in regions. */
   TranslatedSteps,
+  /** The address whose stores go into the outbox, and how many are there. */
+  Outlet,
+  Posted,
   Count,
 }
+
+/** No instruction and no aligned word lies at an odd address. */
+export const NOWHERE = 1;
+
+const offsetOf = ({ tables }: Layout, which: Control) =>
+  tables + Table.Controls + which * Int32Array.BYTES_PER_ELEMENT;
+export const control = (layout: Layout, which: Control) => load32(0, offsetOf(layout, which));
+export const setControl = (layout: Layout, which: Control, value: Value) =>
+  store32(0, offsetOf(layout, which), value);
 
 /** Why the baseline has returned. Any larger number is a region's exit. */
 export enum Return {

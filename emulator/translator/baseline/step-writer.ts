@@ -26,6 +26,7 @@ export const PC = w.getLocal(Own.Pc);
 export const IMMEDIATE = w.getLocal(Own.Immediate);
 /** Twice `slotOf` the program counter. */
 export const DOUBLE_SLOT = w.and(PC, 2 * (Slots.Count - 1));
+export const SLOT = w.shiftRight(DOUBLE_SLOT, 1);
 
 const DECLINE = w.returnWith(Return.Declined);
 
@@ -39,7 +40,7 @@ export class StepWriter extends Writer {
 
   /** As `Core.noteIrregular`. */
   noteIrregular(): void {
-    this.emit(w.store8(w.shiftRight(DOUBLE_SLOT, 1), this.layout.hints, 1));
+    this.emit(w.store8(SLOT, this.layout.hints, 1));
   }
 
   /** Writes one of two alternatives. */
