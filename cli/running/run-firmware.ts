@@ -43,9 +43,10 @@ async function execute(
   const run = new Run(firmware, history, options, outputs);
   // Firmware for a real board never exits, so Ctrl+C must not lose what was asked for at the end.
   if (picture || options.stats) process.once("SIGINT", () => run.interrupt());
-  const started = performance.now();
+  // `performance` would take some milliseconds to load.
+  const started = process.uptime();
   const ending = await run.toEnd();
-  const seconds = Math.round((performance.now() - started) * 1000) / 1e6;
+  const seconds = Math.round((process.uptime() - started) * 1e6) / 1e6;
   if (picture) await savePicture(firmware, picture);
   outputs.say(await verdictOf(ending, run.debuggee));
   if (options.stats) outputs.say(JSON.stringify({ ...machine.counters, seconds }));

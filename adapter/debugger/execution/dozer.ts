@@ -28,7 +28,7 @@ export class Dozer {
   constructor(
     private readonly machine: { readonly step: number; readonly activity: Activity },
     private readonly cyclesPerSecond: number,
-    private readonly wallSeconds = () => performance.now() / 1000,
+    private readonly wallSeconds = () => process.uptime(),
   ) {
     this.reset();
   }

@@ -21,7 +21,7 @@ export class Pacer {
   constructor(
     private readonly machine: Timed,
     private readonly cyclesPerSecond: number,
-    private readonly wallSeconds = () => performance.now() / 1000,
+    private readonly wallSeconds = () => process.uptime(),
   ) {}
 
   reset(): void {
