@@ -1,11 +1,9 @@
 // What a user waits for, timed from a client's side of the pipe.
-import { existsSync, readFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { launch } from "../client";
 import { firmware, fixture, hasFirmware } from "../test/support/paths";
+import { measureUsage } from "./debugger/usage";
 import type { Report } from "./main";
-
-const IDLE_SECONDS = 3;
 
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const ms = (values: number[]) => `${median(values).toFixed(1)} ms`;
@@ -57,40 +55,17 @@ async function pauses(where: string, program: string, report: Report) {
   report(`pause ${where}, median and worst`, `${ms(times)}, ${ms([Math.max(...times)])}`);
 }
 
-/** Linux counts a process's time in hundredths of a second. */
-function cpuSeconds(pid: string) {
-  const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(" ").slice(13);
-  return (Number(user) + Number(system)) / 100;
-}
-
-async function idling(report: Report) {
-  const children = () => readFileSync(`/proc/self/task/${process.pid}/children`, "utf8").split(" ");
-  for (const doze of [true, false]) {
-    const others = children();
-    const session = await launch({ program: fixture("echo"), doze });
-    const adapter = children().find((pid) => !others.includes(pid))!;
-    await session.resume();
-    await setTimeout(1000);
-    const before = cpuSeconds(adapter);
-    await setTimeout(IDLE_SECONDS * 1000);
-    const share = (cpuSeconds(adapter) - before) / IDLE_SECONDS;
-    await session.close();
-    report(`share of a core for idle firmware, doze ${doze}`, `${(100 * share).toFixed(0)}%`);
-  }
-}
-
 export async function measure(report: Report) {
   const isReal = hasFirmware("test-suite");
+  const program = isReal ? firmware("test-suite") : fixture("sample");
   const launches = [];
-  for (let count = 0; count < 5; count++) {
-    launches.push(await launchToFault(isReal ? firmware("test-suite") : fixture("sample")));
-  }
+  for (let count = 0; count < 11; count++) launches.push(await launchToFault(program));
   const name = isReal ? "test-suite" : "the sample";
   report(`launch to the first fault of ${name}, with stack and locals`, ms(launches));
+  await measureUsage(program, report);
   await steps(isReal ? firmware("test-suite") : fixture("stepping"), report);
   await pauses("in a tight loop", fixture("hostile-spin"), report);
   if (hasFirmware("sonata-demo.uf2")) {
     await pauses("while the Sonata demo draws", firmware("sonata-demo.uf2"), report);
   }
-  if (existsSync("/proc/self/stat")) await idling(report);
 }

@@ -14,7 +14,9 @@ import type { Outputs } from "./outputs";
 
 /** Steps between looks at standard input: a few milliseconds' worth. */
 const SLICE = 2 ** 21;
+/** How long a core that waits for input is left alone, and a run that its pace holds back. */
 const WAIT_MS = 5;
+const REST_MS = 15;
 const AT_TRAPS = { traps: true };
 
 export type Ending = Extract<Stop, { kind: "exit" | "limit" | "idle" }> | { kind: "interrupted" };
@@ -67,8 +69,8 @@ export class Run {
     const limit = this.options.instLimit ?? Infinity;
     // The first turn of the event loop may begin after its look for input.
     await setImmediate();
-    for (let waits = false; ;) {
-      await (waits ? setTimeout(WAIT_MS) : setImmediate());
+    for (let delay = 0; ;) {
+      await (delay ? setTimeout(delay) : setImmediate());
       if (this.isInterrupted) return { kind: "interrupted" };
       input.feed();
       const stop = await this.slice(advance, Math.min(limit, machine.step + SLICE));
@@ -77,7 +79,8 @@ export class Run {
       if (machine.step >= limit) return { kind: "limit" };
       const canWake = input.isOpen && peripherals.wakesOnInput;
       if (stop?.kind === "idle" && !canWake) return stop;
-      waits = stop?.kind !== "limit";
+      if (!stop) delay = REST_MS;
+      else delay = stop.kind === "idle" ? WAIT_MS : 0;
     }
   }
 
