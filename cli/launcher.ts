@@ -5,8 +5,8 @@
  */
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
+import { setOptimisingThreshold } from "../support/optimiser";
 
 /** The name of the first chunk; the build supplies it. */
 declare const MAIN_CHUNK: string;
@@ -52,15 +52,8 @@ function load(name: string): unknown {
   return loaded.get(name);
 }
 
-/**
- * Firmware runs as WebAssembly. Left alone, V8 spends more on optimising the JavaScript around it than
- * that takes to run, and with few cores the firmware waits meanwhile. So it must be about 15 times
- * as hot. Later versions of V8 have no such flag, and would complain of it.
- */
-function optimiseLess(): void {
-  if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=1000000");
-}
-
-// Bytecode is made for one set of flags, so they come before any is read.
-optimiseLess();
+// Firmware runs as WebAssembly. Left alone, V8 spends more on optimising the JavaScript around it than
+// that takes to run, and with few cores the firmware waits meanwhile. Bytecode is made for one set of
+// flags, so this comes before any is read.
+setOptimisingThreshold(15);
 load(MAIN_CHUNK);

@@ -1,4 +1,5 @@
 import { setFlagsFromString } from "node:v8";
+import { setOptimisingThreshold } from "../support/optimiser";
 
 /**
  * Left alone, V8 spends as much processor time on optimising the linter as on running it, and the
@@ -6,6 +7,8 @@ import { setFlagsFromString } from "node:v8";
  */
 export function tuneForServer(): void {
   setFlagsFromString("--no-turbo-inlining");
+  // The command has raised it for the emulator's sake.
+  setOptimisingThreshold(1);
 }
 
 /** One pass is over before optimising the parser's WebAssembly has paid off. */

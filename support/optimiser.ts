@@ -1,0 +1,12 @@
+import { setFlagsFromString } from "node:v8";
+
+const USUAL_BUDGET = 67_584;
+
+/**
+ * Sets how many times hotter than usual JavaScript must be before V8 optimises it, for the whole
+ * process. Only Node 20's V8 has the flag; others would complain of it.
+ */
+export function setOptimisingThreshold(factor: number): void {
+  if (!process.versions.v8.startsWith("11.3.")) return;
+  setFlagsFromString(`--interrupt-budget=${factor * USUAL_BUDGET}`);
+}
