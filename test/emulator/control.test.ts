@@ -67,6 +67,9 @@ describeOnEachEngine("jumps", (rig) => {
     ["cjalr cnull, 0(ca1)", [0, 1]],
     ["cjalr ct0, 0(cra)", [0, 1]],
     ["cjalr cra, 1(ca1)", [0]],
+    ["cjalr cnull, 1(ca1)", [0]],
+    ["cjalr cra, 1(cra)", [0]],
+    ["cjalr cnull, 1(cra)", []],
   ] as const) {
     it(`allows only the types ${allowed.join(", ")} for ${source}`, () => {
       const subject = rig(source);

@@ -68,10 +68,12 @@ const increment: Handler["write"] = (writer, { rd, rs1, rs2, immediate }) => {
 };
 
 const { zero, ra } = Register;
+/** The sentries that a jump may use depend on these fields, so each case needs its own form. */
 const JUMP_FORMS: Fixed[] = [
   { rd: zero, rs1: ra, immediate: 0 },
   { rd: zero, immediate: 0 },
   { rd: ra, immediate: 0 },
+  { rd: zero, rs1: ra },
   { rd: zero },
   { rd: ra },
 ];
