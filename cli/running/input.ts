@@ -9,8 +9,8 @@ const BACKLOG = 64 * 1024;
 export interface Input {
   /** Whether more may come. */
   readonly isOpen: boolean;
-  /** Passes on what has arrived. Call it between slices of the run. */
-  feed(): void;
+  /** Passes on what has arrived. `isRepeatable` says that every run would call it at this step. */
+  feed(isRepeatable: boolean): void;
   close(): void;
 }
 
@@ -23,8 +23,8 @@ function fileInput(peripherals: Peripherals): Input {
   const buffer = new Uint8Array(BACKLOG);
   const input = {
     isOpen: true,
-    feed() {
-      if (!input.isOpen || peripherals.unreadInput >= BACKLOG) return;
+    feed(isRepeatable: boolean) {
+      if (!isRepeatable || !input.isOpen || peripherals.unreadInput >= BACKLOG) return;
       const length = readSync(STANDARD_INPUT, buffer);
       if (length > 0) peripherals.sendToUart(buffer.subarray(0, length));
       else input.isOpen = false;

@@ -69,18 +69,20 @@ export class Run {
     const limit = this.options.instLimit ?? Infinity;
     // The first turn of the event loop may begin after its look for input.
     await setImmediate();
-    for (let delay = 0; ;) {
-      await (delay ? setTimeout(delay) : setImmediate());
+    let stop: Stop | undefined = { kind: "limit" };
+    for (let end = 0; ;) {
+      if (stop?.kind === "limit") await setImmediate();
+      else await setTimeout(stop ? WAIT_MS : REST_MS);
       if (this.isInterrupted) return { kind: "interrupted" };
-      input.feed();
-      const stop = await this.slice(advance, Math.min(limit, machine.step + SLICE));
+      // The wall clock decides where a rest falls, so the slice goes on after it as if unbroken.
+      input.feed(stop !== undefined);
+      if (stop) end = Math.min(limit, machine.step + SLICE);
+      stop = await this.slice(advance, end);
       this.outputs.flush();
       if (stop?.kind === "exit") return stop;
       if (machine.step >= limit) return { kind: "limit" };
       const canWake = input.isOpen && peripherals.wakesOnInput;
       if (stop?.kind === "idle" && !canWake) return stop;
-      if (!stop) delay = REST_MS;
-      else delay = stop.kind === "idle" ? WAIT_MS : 0;
     }
   }
 

@@ -3,7 +3,8 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { openSync, readFileSync } from "node:fs";
 import { PNG } from "pngjs";
-import { scratch } from "../boards/support/files";
+import { scratch, toVhx } from "../boards/support/files";
+import { assemble } from "../emulator/support/assembler";
 import { command } from "../support/command";
 import { marker } from "../support/markers";
 import { CLI, fixture } from "../support/paths";
@@ -64,6 +65,23 @@ describe("the run command", () => {
       stdio: [input, "pipe", "ignore"],
     });
     assert.ok(stdout.toString() === `0${text}`);
+  });
+
+  it("feeds a long file at the same steps, however the run is paced", () => {
+    // It prints the low byte of its count of steps for each byte that it reads.
+    const source = `cspecialrw cs1, mtdc, cnull; lui t0, 0x10000; csetaddr ca0, cs1, t0
+      poll: clw t0, 20(ca0); andi t0, t0, 1; beq t0, zero, poll
+      clw t0, 0(ca0); csrrs t0, minstret, zero; csw t0, 0(ca0); cjal cnull, poll`;
+    const image = files.write("count.vhx", toVhx(assemble(source)));
+    const input = files.write("input", "x".repeat(70_000));
+    const patch = [{ op: "replace", path: "/timer_hz", value: 50_000 }];
+    const board = `sail,${files.write("quick.patch", JSON.stringify(patch))}`;
+    const [free, paced] = [[], ["--real-time"]].map((pace) => {
+      const args = [CLI, image, "--board", board, "--inst-limit", "3000000", ...pace];
+      return spawnSync(process.execPath, args, { stdio: [openSync(input, "r"), "pipe"] }).stdout;
+    });
+    assert.equal(free.length, 70_000);
+    assert.ok(paced.equals(free));
   });
 
   it("ends quietly when its reader goes away", async () => {
