@@ -39,7 +39,9 @@ export interface Activity {
   readonly cycles: number;
   /** Those spent asleep, or in a loop that only polls. */
   readonly idleCycles: number;
-  readonly bytesSent: number;
+  readonly alarms: number;
+  /** Signs of work: output, input, and jobs given to devices. */
+  readonly deeds: number;
 }
 
 export interface MachineState {
@@ -81,7 +83,7 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
   private readonly skipper: PollSkipper;
   private readonly inputAlarm: Alarm;
   private readonly parts: readonly Stateful[];
-  private bytesSent = 0;
+  private deeds = 0;
 
   constructor(
     readonly board: Board<Parts>,
@@ -133,9 +135,9 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
   }
 
   get activity(): Activity {
-    const { cycles } = this.clock;
+    const { cycles, alarmsRung: alarms } = this.clock;
     const idleCycles = cycles - this.step + this.skipper.skippedSteps;
-    return { cycles, idleCycles, bytesSent: this.bytesSent };
+    return { cycles, idleCycles, alarms, deeds: this.deeds };
   }
 
   /** How many steps have run as translated code, replayed ones included. */
@@ -160,6 +162,7 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
   input(change: () => void): void {
     const apply = () => {
       const { core } = this;
+      this.deeds++;
       change();
       if (core.waiting) this.executor.settle();
       else if (core.interruptsEnabled && core.pendingInterrupts)
@@ -252,9 +255,10 @@ export class Machine<Parts extends Hardware = Hardware> implements Recordable<Ma
         words[Word.Mip] = (words[Word.Mip]! & ~(1 << line)) | (raised ? 1 << line : 0);
       },
       transmit: (byte) => {
-        this.bytesSent++;
+        this.deeds++;
         if (!this.muted) this.onOutput?.(byte);
       },
+      noteWork: () => void this.deeds++,
       warn: (text) => {
         if (this.muted || warned.has(text)) return;
         warned.add(text);

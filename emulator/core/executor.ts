@@ -13,7 +13,7 @@ import type { Interpreter } from "./interpreter";
 import { NOT_RAM } from "./memory";
 import { Outcome } from "./operation";
 
-/** Spends the core's budget as `Interpreter.run` does. */
+/** Runs as `Interpreter.run` does. It returns before many slow steps have passed, budget or not. */
 export interface Engine {
   run(): Outcome;
 }
@@ -28,7 +28,7 @@ const BREAKPOINT: InstructionStop = { kind: "breakpoint" };
 const OBSERVER: InstructionStop = { kind: "observer" };
 
 const LARGEST_BUDGET = 1 << 29;
-const EVENTS_PER_LOOK_AT_TIME = 64;
+const EVENTS_PER_LOOK_AT_TIME = 8;
 /** After so many alarms that raise no interrupt, `wfi` ends anyway, as the ISA allows. */
 const ALARMS_PER_WAIT = 4096;
 const FETCH_BOUNDS_FAULT = encodeCheriFault(CheriCause.BoundsViolation, SPECIAL_REGISTER_FLAG);

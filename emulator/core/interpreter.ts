@@ -11,6 +11,7 @@ import { NOT_RAM } from "./memory";
 import { Kind, type Operation, Outcome } from "./operation";
 
 const PARCEL = 2;
+const STEPS_PER_RUN = 1024;
 const REHEARSALS = 4;
 
 function tryCommonCase(words: Int32Array, core: Core, op: Operation, pc: number): boolean {
@@ -50,12 +51,13 @@ export class Interpreter {
     rehearse();
   }
 
-  /** Runs until the budget is spent, which gives `Outcome.Next`, or something needs the caller. */
+  /** Runs some of the budget, which gives `Outcome.Next`, or until something needs the caller. */
   run(): Outcome {
     const { words } = this.core;
-    while (words[Word.Budget]! > 0) {
+    const rest = Math.max(0, words[Word.Budget]! - STEPS_PER_RUN);
+    while (words[Word.Budget]! > rest) {
       if (!this.openWindow(words[Word.Pc]! >>> 0)) return Outcome.Careful;
-      const outcome = this.runInWindow(0);
+      const outcome = this.runInWindow(rest);
       if (outcome !== Outcome.Next) return outcome;
     }
     return Outcome.Next;

@@ -2,6 +2,7 @@ import { decodeBytes } from "../isa/decode";
 import { accessOf } from "../isa/instruction";
 import { definitionOf } from "../isa/table";
 import type { Core } from "./core";
+import { hasNothingToWaitFor } from "./execute/system";
 import type { Engine } from "./executor";
 import type { Interpreter } from "./interpreter";
 import { Word } from "./layout";
@@ -12,6 +13,8 @@ import { Outcome } from "./operation";
 const SUSPICIOUS_REPEATS = 16;
 /** Each look that finds no polling puts the next one off twice as long, up to this. */
 const MOST_REPEATS = 1024;
+/** A loop may poll a few devices, so the engine may return from so many other places in between. */
+const MOST_DETOURS = 3;
 const LONGEST_LOOP = 24;
 
 /**
@@ -23,6 +26,7 @@ export class PollSkipper implements Engine {
   skippedSteps = 0;
   private place = 0;
   private repeats = 0;
+  private detours = 0;
   private patience = SUSPICIOUS_REPEATS;
 
   constructor(
@@ -39,9 +43,15 @@ export class PollSkipper implements Engine {
       return this.examineLoop();
     }
     const outcome = this.engine.run();
-    this.repeats = outcome === Outcome.Attention && core.pc === this.place ? this.repeats + 1 : 0;
-    this.place = core.pc;
+    if (outcome === Outcome.Attention) this.noteReturn(core.pc);
     return outcome;
+  }
+
+  private noteReturn(pc: number): void {
+    if (pc !== this.place && ++this.detours <= MOST_DETOURS) return;
+    this.repeats = pc === this.place ? this.repeats + 1 : 0;
+    this.place = pc;
+    this.detours = 0;
   }
 
   /** Runs one turn, or as much of it as is quiet, and then skips as many as the budget allows. */
@@ -53,7 +63,7 @@ export class PollSkipper implements Engine {
       if (words[Word.Budget]! <= 0 || !this.isQuiet()) break;
       const outcome = this.interpreter.step();
       if (outcome === Outcome.Trapped || outcome === Outcome.Watched) return outcome;
-      if (core.interruptsEnabled !== interruptsEnabled) break;
+      if (core.interruptsEnabled !== interruptsEnabled || core.waiting) break;
       if (core.pc !== start) continue;
       if (core.save().words.every((word, at) => word === before[at])) {
         const rest = words[Word.Budget]! % length;
@@ -73,10 +83,11 @@ export class PollSkipper implements Engine {
     const offset = memory.locate(pc, 2);
     const instruction = offset === NOT_RAM ? undefined : decodeBytes(memory.bytes, offset);
     if (!instruction || this.interpreter.breakpoints.has(pc >>> 0)) return false;
+    if (instruction.mnemonic === "wfi") return hasNothingToWaitFor(core);
     const access = accessOf(instruction, core.x(instruction.rs1));
     if (!access) {
       const { operands } = definitionOf(instruction.mnemonic);
-      // `wfi`, `mret` and their kind are the instructions without operands.
+      // `mret`, `ecall` and their kind are the instructions without operands.
       return operands.length > 0 && !operands.includes("csr") && !operands.includes("scr");
     }
     const { address, size, direction } = access;

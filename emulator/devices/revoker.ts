@@ -58,6 +58,7 @@ export class Revoker extends RegisterBlock<typeof RESET> {
     const { base, top, epoch } = this.state;
     if (epoch & 1) return;
     const [first, last] = [base - (base % CAPABILITY_SIZE), top - (top % CAPABILITY_SIZE)];
+    this.host.noteWork();
     this.state.epoch = (epoch + 1) >>> 0;
     this.state.sweeping = this.wiring.ram.map(({ start, end }) => ({
       start: Math.max(start, first),

@@ -19,6 +19,8 @@ const END_OF_TIME = 2 ** 52;
 export class Clock implements Stateful<ClockState> {
   /** The cycle at which the next alarm rings, or infinity. */
   nextAlarm = Infinity;
+  /** How many alarms have rung, replayed ones included. */
+  alarmsRung = 0;
   private skipped = 0;
   private silentUntil = 0;
   private due: number[] = [];
@@ -52,6 +54,7 @@ export class Clock implements Stateful<ClockState> {
     while (this.nextAlarm <= this.cycles) {
       const index = this.due.indexOf(Math.min(...this.due));
       this.schedule(index, Infinity);
+      this.alarmsRung++;
       this.callbacks[index]!();
     }
   }

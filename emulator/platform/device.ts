@@ -67,6 +67,8 @@ export interface DeviceHost {
   setInterrupt(line: number, raised: boolean): void;
   /** Sends a byte of the console's output, unless the machine is muted. */
   transmit(byte: number): void;
+  /** Says that the device has been given work, so that firmware which waits for it is not idle. */
+  noteWork(): void;
   /** Tells the user, once for each text. */
   warn(text: string): void;
   /** Ends the run after the current instruction. */

@@ -26,6 +26,8 @@ import type { Runtime } from "./wasm/runtime";
 /** A region gives its number plus one, above the index of its exit. */
 const EXIT_BITS = 16;
 const FAILED_GUESSES = 500;
+/** How often one run comes back from WebAssembly, before it lets the caller look at the time. */
+const RETURNS_PER_RUN = 16;
 
 /** Runs code in the baseline first, and compiles what is hot. The interpreter does the rare cases. */
 export class Translator implements Engine {
@@ -66,10 +68,12 @@ export class Translator implements Engine {
     const { core } = this;
     this.followDebugger();
     let { threshold } = this.heat;
-    while (core.words[Word.Budget]! > 0) {
+    for (let count = 0; count < RETURNS_PER_RUN && core.words[Word.Budget]! > 0; count++) {
       const result: Return = this.baseline.run(threshold);
-      if (result === Return.Spent || (result === Return.Hot && this.open(core.pc >>> 0))) continue;
-      if (result > Return.Hot && this.takeExit(result).reason === "budget") threshold = 0;
+      const exit = result > Return.Hot ? this.takeExit(result) : undefined;
+      this.baseline.outbox.deliver();
+      if (this.canGoOn(result)) continue;
+      if (exit?.reason === "budget") threshold = 0;
       else if (core.words[Word.Budget]! > 0) {
         if (this.breakpoints.has(core.pc >>> 0)) return Outcome.Careful;
         const outcome = this.interpreter.step();
@@ -77,6 +81,12 @@ export class Translator implements Engine {
       }
     }
     return Outcome.Next;
+  }
+
+  /** Tries to give the baseline what it has returned for. */
+  private canGoOn(result: Return): boolean {
+    if (result === Return.Unknown) return this.baseline.learn(this.core.pc >>> 0);
+    return result === Return.Hot ? this.open(this.core.pc >>> 0) : result === Return.Spent;
   }
 
   private followDebugger(): void {

@@ -8,6 +8,7 @@ const DONE = "addi s1, s1, 1; end: cjal zero, end";
 
 const LOOPS = {
   "only waits": `poll: ${UNTIL_INPUT}; ${DONE}`,
+  "looks at two devices": `poll: clw t1, 12(a3); ${UNTIL_INPUT}; ${DONE}`,
   "counts its turns": `poll: addi s0, s0, 1; ${UNTIL_INPUT}; ${DONE}`,
   "counts in memory": `poll: clw t1, 0(a2); addi t1, t1, 1; csw t1, 0(a2); addi t1, zero, 0; ${UNTIL_INPUT}; clw s0, 0(a2); ${DONE}`,
   "watches mcycle": `poll: csrrs t1, mcycle, zero; srli t1, t1, 12; bne t1, zero, out; ${UNTIL_INPUT}; out: csrrs s0, minstret, zero; ${DONE}`,
@@ -54,8 +55,33 @@ describe("a machine's activity", () => {
 
   it("counts polling as idle, and a loop that also works as busy", () => {
     assert.ok(idleShare(LOOPS["only waits"]) > 0.99);
+    assert.ok(idleShare(LOOPS["looks at two devices"]) > 0.99);
     assert.equal(idleShare(LOOPS["counts its turns"]), 0);
   });
+
+  it("counts input, and a sweep of the revoker, as work", () => {
+    const bench = new Bench("sonata-1.1").load(LOOPS["waits for the revoker"], POINTERS);
+    bench.machine.run(10);
+    assert.equal(bench.machine.activity.deeds, 1);
+    bench.type("x");
+    assert.equal(bench.machine.activity.deeds, 2);
+  });
+
+  for (const [timer, setUp] of Object.entries({
+    "is due": "",
+    "is not set": "addi t0, zero, -1; csw t0, 0(a1); csw t0, 4(a1);",
+  })) {
+    it(`counts Sail's wfi in a polling loop as idle when the timer ${timer}, and keeps to its steps`, () => {
+      const source = `${setUp} poll: wfi; clw t0, 20(a0); andi t0, t0, 1; beq t0, zero, poll`;
+      const [skipped, stepped] = [{}, { observer: () => false }].map((conditions) => {
+        const { machine } = new Bench("sail").load(source, { a0: 0x1000_0000, a1: 0x0200_4000 });
+        machine.run(20_003, conditions);
+        return machine;
+      });
+      assert.deepEqual(skipped.saveState(), stepped.saveState());
+      assert.ok(skipped.activity.idleCycles > 19_000);
+    });
+  }
 });
 
 describe("a run that is late", () => {
@@ -70,4 +96,13 @@ describe("a run that is late", () => {
     whole.run(10_000);
     assert.deepEqual(cut.saveState(), whole.saveState());
   });
+
+  for (const engine of ["jit", "interpreter"] as const) {
+    it(`ends early among misaligned stores, with the engine ${engine}`, () => {
+      const bench = new Bench("sonata-1.1", { engine });
+      const { machine } = bench.load("loop: csw t0, 1(a2); cjal zero, loop", POINTERS);
+      machine.run(200_000, { isLate: () => true });
+      assert.ok(machine.step < 10_000, `${machine.step} steps`);
+    });
+  }
 });

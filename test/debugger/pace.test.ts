@@ -52,26 +52,27 @@ describe("the dozer", () => {
   const BURST_SECONDS = 0.0005;
   const BURST_CYCLES = 1e6;
   const REST_SECONDS = 0.015;
-  const ASLEEP = { idle: 0.99, bytes: 0 };
+  const ASLEEP = { idle: 0.99, deeds: 0, alarms: 1 };
 
   /** Gives a way to run for so long on the wall clock, which says what share of that was work. */
   function dozing(cyclesPerSecond = 1e6) {
-    const machine = { step: 0, activity: { cycles: 0, idleCycles: 0, bytesSent: 0 } };
+    const machine = { step: 0, activity: { cycles: 0, idleCycles: 0, alarms: 0, deeds: 0 } };
     let wall = 50;
     const dozer = new Dozer(machine, cyclesPerSecond, () => wall);
-    const run = (seconds: number, { idle, bytes } = ASLEEP) => {
+    const run = (seconds: number, doing = ASLEEP) => {
       let worked = 0;
       const start = wall;
       while (wall < start + seconds) {
         const rests = dozer.nextRest() === "now";
         wall += rests ? REST_SECONDS : BURST_SECONDS;
         if (rests) continue;
-        const { cycles, idleCycles, bytesSent } = machine.activity;
+        const { cycles, idleCycles, alarms, deeds } = machine.activity;
         worked += BURST_SECONDS;
         machine.activity = {
           cycles: cycles + BURST_CYCLES,
-          idleCycles: idleCycles + idle * BURST_CYCLES,
-          bytesSent: bytesSent + bytes,
+          idleCycles: idleCycles + doing.idle * BURST_CYCLES,
+          alarms: alarms + doing.alarms,
+          deeds: deeds + doing.deeds,
         };
       }
       return Math.round((100 * worked) / (wall - start));
@@ -87,8 +88,9 @@ describe("the dozer", () => {
   });
 
   for (const [name, doing] of Object.entries({
-    works: { idle: 0.5, bytes: 0 },
-    prints: { idle: 0.99, bytes: 1 },
+    "is awake half the time": { ...ASLEEP, idle: 0.5, alarms: 1000 },
+    "works at length between its sleeps": { ...ASLEEP, idle: 0.8, alarms: 10 },
+    "prints, takes input or starts a device": { ...ASLEEP, deeds: 1 },
   })) {
     it(`goes back to full speed once the firmware ${name}`, () => {
       const { run } = dozing();

@@ -2,11 +2,11 @@ import type { Activity } from "../../../emulator/machine";
 
 /** Firmware is judged over periods of this length on the wall clock. */
 const PERIOD_SECONDS = 0.025;
-/**
- * It is idle if it prints nothing, and spends this share of its cycles asleep or polling. On a
- * simulator's slow clock, the scheduler's tick alone can take most of the rest.
- */
-const IDLE_SHARE = 2 / 3;
+/** Firmware that is awake for no more than this share of its cycles is idle. */
+const SMALL_SHARE = 1 / 20;
+/** On a simulator's slow clock a scheduler's ticks alone take more, so short wakings get more room. */
+const SHORT_WAKING_STEPS = 4000;
+const SHORT_WAKINGS_SHARE = 1 / 3;
 /** Minutes of virtual sleep pass in this time, so that a test's timeouts still cost nothing. */
 const GRACE_SECONDS = 0.2;
 /** The share of the host's time that dozing firmware gets, and the most that it can save up. */
@@ -61,11 +61,16 @@ export class Dozer {
     const cycles = activity.cycles - before.cycles;
     const seconds = now - start;
     if (seconds >= PERIOD_SECONDS && cycles > 0) {
-      const isQuiet = activity.bytesSent === before.bytesSent;
-      const isIdle = isQuiet && activity.idleCycles - before.idleCycles >= IDLE_SHARE * cycles;
-      this.idleSeconds = isIdle ? this.idleSeconds + seconds : 0;
+      this.idleSeconds = wasIdle(before, activity) ? this.idleSeconds + seconds : 0;
       this.period = { start: now, before: activity };
     }
     return cycles >= seconds * this.cyclesPerSecond;
   }
+}
+
+function wasIdle(before: Activity, after: Activity): boolean {
+  const during = (count: keyof Activity) => after[count] - before[count];
+  const awake = during("cycles") - during("idleCycles");
+  const share = awake <= SHORT_WAKING_STEPS * during("alarms") ? SHORT_WAKINGS_SHARE : SMALL_SHARE;
+  return during("deeds") === 0 && awake <= share * during("cycles");
 }

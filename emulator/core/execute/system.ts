@@ -99,6 +99,12 @@ function waitForInterrupt(core: Core, op: Operation): Outcome {
   return core.attend(op);
 }
 
+/** Whether `wfi` would leave time as it is. */
+export function hasNothingToWaitFor({ profile, words, clock }: Core): boolean {
+  const isTimerDue = (words[Word.Mip]! & (1 << Interrupt.Timer)) !== 0;
+  return profile.waitForInterrupt === "skip" && (isTimerDue || clock.nextAlarm === Infinity);
+}
+
 export const SYSTEM_HANDLERS = {
   csrrw: (core, op) => changeCsr(core, op, true, -1, core.x(op.rs1)),
   csrrs: (core, op) => changeCsr(core, op, op.rs1 !== Register.zero, 0, core.x(op.rs1)),

@@ -7,7 +7,7 @@ import type { Runtime } from "../wasm/runtime";
 import { handlerNumberOf } from "./handlers";
 import { writeBaseline } from "./loop";
 import { Outbox } from "./outbox";
-import { Control, Decoded, HASH_FACTOR, HASH_SHIFT, NOWHERE, Return, pack } from "./records";
+import { Control, Decoded, HASH_FACTOR, HASH_SHIFT, NOWHERE, pack } from "./records";
 
 const WORD_SHIFT = 2;
 /** Addresses that share a slot differ in none of these bits, so no two epochs give one stamp. */
@@ -50,22 +50,18 @@ export class Baseline {
     if (controls[Control.Epoch] === 0) this.byAddress.fill(0);
   }
 
-  /** Gives a `Return` other than `Unknown`, or a region's exit. See `Control.Threshold`. */
+  /** Gives a `Return` or a region's exit, and the outbox is then due. See `Control.Threshold`. */
   run(threshold: number): number {
     const { controls, runtime } = this;
     controls[Control.Threshold] = threshold; // Infinity becomes 0.
-    let result = runtime.main();
-    while (result === (Return.Unknown as number)) {
-      result = this.learn(this.core.pc >>> 0) ? runtime.main() : Return.Declined;
-    }
+    const result = runtime.main();
     this.translatedSteps += controls[Control.TranslatedSteps]!;
     controls[Control.TranslatedSteps] = 0;
-    this.outbox.deliver();
     return result;
   }
 
   /** Supplies what the record of the instruction at `pc` is made from, unless it has a breakpoint. */
-  private learn(pc: number): boolean {
+  learn(pc: number): boolean {
     const { controls, breakpoints, byEncoding } = this;
     if ((pc - controls[Control.ClearStart]!) >>> 0 > controls[Control.ClearSpan]! >>> 0) {
       if (breakpoints.has(pc)) return false;
