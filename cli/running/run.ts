@@ -69,34 +69,41 @@ export class Run {
     const limit = this.options.instLimit ?? Infinity;
     // The first turn of the event loop may begin after its look for input.
     await setImmediate();
-    let stop: Stop | undefined = { kind: "limit" };
-    for (let end = 0; ;) {
-      if (stop?.kind === "limit") await setImmediate();
-      else await setTimeout(stop ? WAIT_MS : REST_MS);
+    for (let waits = false; ;) {
+      await (waits ? setTimeout(WAIT_MS) : setImmediate());
       if (this.isInterrupted) return { kind: "interrupted" };
-      // The wall clock decides where a rest falls, so the slice goes on after it as if unbroken.
-      input.feed(stop !== undefined);
-      if (stop) end = Math.min(limit, machine.step + SLICE);
-      stop = await this.slice(advance, end);
+      input.feed(true);
+      const stop = await this.slice(advance, input, Math.min(limit, machine.step + SLICE));
       this.outputs.flush();
-      if (stop?.kind === "exit") return stop;
+      if (stop.kind === "exit") return stop;
       if (machine.step >= limit) return { kind: "limit" };
       const canWake = input.isOpen && peripherals.wakesOnInput;
-      if (stop?.kind === "idle" && !canWake) return stop;
+      if (stop.kind === "idle" && !canWake) return stop;
+      waits = stop.kind === "idle";
     }
   }
 
-  /** Runs up to step `end`. Undefined means that the firmware is to rest first. */
-  private async slice(advance: Advance, end: number): Promise<Stop | undefined> {
+  /** Runs up to step `end`, at the run's pace. */
+  private async slice(advance: Advance, input: Input, end: number): Promise<Stop> {
     const { machine } = this.firmware;
-    while (machine.step < end) {
+    while (machine.step < end && !this.isInterrupted) {
       const until = this.pace?.nextRest() ?? end;
-      if (until === "now") return undefined;
+      if (until === "now") {
+        await this.rest(input);
+        continue;
+      }
       const stop = advance(Math.min(until, end) - machine.step);
       if (stop.kind === "exit" || stop.kind === "idle") return stop;
       if (stop.kind === "trap" && isFault(this.debuggee, stop.trap)) await this.report(stop.trap);
     }
     return { kind: "limit" };
+  }
+
+  /** The wall clock decides at which step a rest falls. */
+  private async rest(input: Input): Promise<void> {
+    this.outputs.flush();
+    await setTimeout(REST_MS);
+    input.feed(false);
   }
 
   private async report(trap: Trap): Promise<void> {

@@ -9,16 +9,14 @@ export type Progress =
 
 const RUNNING: Progress = { kind: "running" };
 
-/** Code differs in speed a thousandfold, so bursts of steps grow and shrink to take about this long. */
+/** Code differs in speed a thousandfold, so a burst ends at whichever of these comes first. */
+const BURST_STEPS = 200_000;
 const BURST_MS = 3;
-const SHORTEST_BURST = 2_000;
-const LONGEST_BURST = 200_000;
 
 /** Runs a target under a set of monitors, and asks them about each stop. */
 export class Watch {
   /** The checks that the next instruction has been through already. */
   past: StopKind | undefined;
-  private burst = SHORTEST_BURST;
   private parts: StopConditions[] = [];
   private deadline = 0;
   private readonly isLate = () => performance.now() > this.deadline;
@@ -33,12 +31,9 @@ export class Watch {
   advance(monitors: readonly Monitor[], end = Infinity): Progress {
     const { target } = this;
     const conditions = this.conditionsOf(monitors);
-    const burst = conditions.observer ? SHORTEST_BURST : this.burst;
     this.deadline = performance.now() + BURST_MS;
-    const stop = target.run(Math.min(burst, end - target.step), conditions, this.past);
+    const stop = target.run(Math.min(BURST_STEPS, end - target.step), conditions, this.past);
     this.past = undefined;
-    if (this.isLate()) this.burst = Math.max(SHORTEST_BURST, burst >> 2);
-    else if (stop.kind === "limit") this.burst = Math.min(LONGEST_BURST, 2 * burst);
     const { step } = target;
     const halt = this.consult(monitors, stop);
     if (halt) return { kind: "halt", halt, step };

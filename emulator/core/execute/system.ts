@@ -84,12 +84,14 @@ function isParked({ memory, pc }: Core, { length }: Operation): boolean {
   return next?.mnemonic === "cjal" && next.immediate === -length;
 }
 
+const isTimerDue = ({ words }: Core) => (words[Word.Mip]! & (1 << Interrupt.Timer)) !== 0;
+
 /** Sail's `wfi` only moves time on to `mtimecmp`. Where it would spin for ever, this one sleeps. */
 function waitForInterrupt(core: Core, op: Operation): Outcome {
   const { clock } = core;
   if (core.profile.waitForInterrupt === "sleep") {
     core.waiting = true;
-  } else if (core.words[Word.Mip]! & (1 << Interrupt.Timer)) {
+  } else if (isTimerDue(core)) {
     core.waiting = isParked(core, op);
   } else if (clock.skipTicksToAlarm()) {
     core.cycleCounter.set(BigInt(clock[core.profile.cycleCounter]));
@@ -100,9 +102,9 @@ function waitForInterrupt(core: Core, op: Operation): Outcome {
 }
 
 /** Whether `wfi` would leave time as it is. */
-export function hasNothingToWaitFor({ profile, words, clock }: Core): boolean {
-  const isTimerDue = (words[Word.Mip]! & (1 << Interrupt.Timer)) !== 0;
-  return profile.waitForInterrupt === "skip" && (isTimerDue || clock.nextAlarm === Infinity);
+export function hasNothingToWaitFor(core: Core): boolean {
+  const { profile, clock } = core;
+  return profile.waitForInterrupt === "skip" && (isTimerDue(core) || clock.nextAlarm === Infinity);
 }
 
 export const SYSTEM_HANDLERS = {
