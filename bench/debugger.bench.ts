@@ -26,6 +26,16 @@ async function launchToFault(program: string) {
   return elapsed;
 }
 
+async function launchToExit(program: string) {
+  let session;
+  const elapsed = await time(async () => {
+    session = await launch({ program });
+    await session.expectExit();
+  });
+  await session.close();
+  return elapsed;
+}
+
 async function steps(program: string, report: Report) {
   const session = await launch({ program, stopOnEntry: true });
   await session.stopOn({});
@@ -62,6 +72,12 @@ export async function measure(report: Report) {
   for (let count = 0; count < 11; count++) launches.push(await launchToFault(program));
   const name = isReal ? "test-suite" : "the sample";
   report(`launch to the first fault of ${name}, with stack and locals`, ms(launches));
+  if (hasFirmware("allocator-benchmark")) {
+    const runs = [];
+    for (let count = 0; count < 5; count++)
+      runs.push(await launchToExit(firmware("allocator-benchmark")));
+    report("launch to the exit of allocator-benchmark, with history", ms(runs));
+  }
   await measureUsage(program, report);
   await steps(isReal ? firmware("test-suite") : fixture("stepping"), report);
   await pauses("in a tight loop", fixture("hostile-spin"), report);

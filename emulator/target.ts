@@ -30,6 +30,11 @@ export interface StopConditions {
   readonly breakpoints?: readonly AddressRange[];
   readonly traps?: boolean;
   readonly watchpoints?: readonly Watchpoint[];
+  /**
+   * Stop before a write to `mshwm` while that is below this address. It may only read the target, and
+   * is not asked again in a run until the mark is lower or `mshwmb` has changed.
+   */
+  readonly markFloor?: () => number;
   /** Asked before every instruction, which is slow; `true` stops. It may only read the target. */
   readonly observer?: () => boolean;
   /**
@@ -47,7 +52,8 @@ export type InstructionStop =
   | { readonly kind: "breakpoint" }
   | { readonly kind: "observer" }
   | { readonly kind: "trap"; readonly trap: Trap }
-  | { readonly kind: "watchpoint"; readonly access: MemoryAccess };
+  | { readonly kind: "watchpoint"; readonly access: MemoryAccess }
+  | { readonly kind: "mark" };
 
 export type Stop =
   | InstructionStop

@@ -9,6 +9,7 @@ import { Counter } from "./counter";
 import { standardCsrs } from "./csrs";
 import { countTrailingZeros } from "./execute/bits";
 import { Field, Flag, type Layout, Slot, Slots, Word, slotOf } from "./layout";
+import { MarkWatch } from "./mark-watch";
 import type { Memory } from "./memory";
 import { type Operation, Outcome } from "./operation";
 import { Registers } from "./registers";
@@ -32,6 +33,7 @@ export class Core implements Stateful<CoreState> {
   readonly profile: CoreProfile;
   readonly clock: Clock;
   readonly watchpoints: Watchpoints;
+  readonly markWatch: MarkWatch;
   readonly cycleCounter: Counter;
   readonly retiredCounter = new Counter(() => this.step - this.traps, 1);
   readonly csrs: Map<number, Csr>;
@@ -65,6 +67,7 @@ export class Core implements Stateful<CoreState> {
     this.profile = board.core;
     this.clock = new Clock(this, board.stepsPerTick);
     this.watchpoints = new Watchpoints(memory);
+    this.markWatch = new MarkWatch(this.words);
     this.cycleCounter = new Counter(() => this.clock[board.core.cycleCounter], 0);
     this.csrs = standardCsrs(this);
     this.words[Word.Mstatus] = Status.PreviousModeMachine;

@@ -19,13 +19,14 @@ export interface Engine {
 }
 
 /** The order in which stops are reported. */
-const RANK = { breakpoint: 1, observer: 2, trap: 3, watchpoint: 4 } as const;
+const RANK = { breakpoint: 1, observer: 2, trap: 3, watchpoint: 4, mark: 5 } as const;
 
 const LIMIT: Stop = { kind: "limit" };
 const LATE: Stop = { kind: "limit", late: true };
 const IDLE: Stop = { kind: "idle" };
 const BREAKPOINT: InstructionStop = { kind: "breakpoint" };
 const OBSERVER: InstructionStop = { kind: "observer" };
+const MARK: InstructionStop = { kind: "mark" };
 
 const LARGEST_BUDGET = 1 << 29;
 const EVENTS_PER_LOOK_AT_TIME = 8;
@@ -47,6 +48,7 @@ export class Executor {
   run(steps: number, conditions: StopConditions, past: InstructionStop["kind"] | undefined): Stop {
     const { core } = this;
     if (conditions !== this.conditions) this.prepare(conditions);
+    core.markWatch.set(conditions.markFloor);
     const end = core.step + steps;
     let passed: number = past ? RANK[past] : 0;
     for (let events = 1; ; events++, passed = 0) {
@@ -89,14 +91,16 @@ export class Executor {
     if (passed < RANK.breakpoint && interpreter.breakpoints.has(core.pc >>> 0)) return BREAKPOINT;
     if (passed < RANK.observer && this.conditions.observer?.()) return OBSERVER;
     core.watchpoints.suspended = passed >= RANK.watchpoint;
+    core.markWatch.suspended = passed >= RANK.mark;
     const outcome = interpreter.step();
-    core.watchpoints.suspended = false;
+    core.watchpoints.suspended = core.markWatch.suspended = false;
     return this.conclude(outcome, passed);
   }
 
   private conclude(outcome: Outcome, passed: number): InstructionStop | undefined {
     const { core } = this;
     if (outcome === Outcome.Watched) return { kind: "watchpoint", access: this.nextAccess()! };
+    if (outcome === Outcome.Marked) return MARK;
     if (outcome !== Outcome.Trapped) return undefined;
     if (this.conditions.traps && passed < RANK.trap) return { kind: "trap", trap: this.trap() };
     // Sail untags a PCC that has left its bounds, so that it need not be representable.

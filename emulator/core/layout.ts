@@ -44,8 +44,11 @@ export enum Slot {
 /** The indices of single words. */
 export enum Word {
   Pc = Slot.Pcc * Field.Stride + Field.Address,
+  /** `MarkWatch`'s floor, and the value of `mshwmb` for which it holds. */
+  MarkFloor = (Slot.Sink + 1) * Field.Stride,
+  MarkBase,
   /** How many steps may still run before the machine must look around. */
-  Budget = (Slot.Sink + 1) * Field.Stride,
+  Budget,
   Mstatus,
   Mie,
   Mip,

@@ -14,6 +14,8 @@ export enum Outcome {
   Trapped,
   /** It had no effect, and would touch a watchpoint. */
   Watched,
+  /** It had no effect, and would overwrite a high-water mark that is watched. */
+  Marked,
   /** Of a run: the next instruction needs every check, at a breakpoint or at the edge of PCC. */
   Careful,
 }

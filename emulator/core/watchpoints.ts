@@ -1,3 +1,4 @@
+import type { AddressRange } from "../../support/range";
 import { CAPABILITY_SIZE } from "../capability/types";
 import type { MemoryAccess, Watchpoint } from "../target";
 import { Flag } from "./layout";
@@ -11,8 +12,11 @@ const FLAGS = {
 
 /** Watched granules are flagged, which sends accesses to them down the slow path that asks here. */
 export class Watchpoints {
-  /** Until this is first set, translated loads need not look at the flags. It then stays set. */
-  watchesReads = false;
+  /**
+   * The offsets in RAM that hold all that has been watched for reads. Translated loads look at the
+   * flags only there. It is replaced when it grows, and never shrinks.
+   */
+  readSpan: AddressRange | undefined;
   /** Set for the one instruction that goes on from a watchpoint. */
   suspended = false;
   /** Replaced, by `set` alone, whenever it changes. */
@@ -29,7 +33,7 @@ export class Watchpoints {
     this.mark(false);
     this.list = list;
     this.mark(true);
-    this.watchesReads ||= list.some(({ on }) => on !== "write");
+    for (const watched of list) if (watched.on !== "write") this.widenReadSpan(watched);
   }
 
   isHit(address: number, size: number, direction: MemoryAccess["direction"]): boolean {
@@ -39,6 +43,15 @@ export class Watchpoints {
       if (overlaps && (on === direction || on === "access")) return true;
     }
     return false;
+  }
+
+  private widenReadSpan(watched: AddressRange): void {
+    for (const piece of this.memory.piecesOf(watched)) {
+      const { start = Infinity, end = 0 } = this.readSpan ?? {};
+      const limit = piece.offset + piece.end - piece.start;
+      if (piece.offset >= start && limit <= end) continue;
+      this.readSpan = { start: Math.min(start, piece.offset), end: Math.max(end, limit) };
+    }
   }
 
   /** A load looks at the flags of its first byte only, so the marks start a little early. */

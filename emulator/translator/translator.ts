@@ -38,7 +38,7 @@ export class Translator implements Engine {
   /** What the baseline and the regions take into account. */
   private breakpoints: Breakpoints;
   private watchpoints: readonly Watchpoint[] | undefined;
-  private watchesReads = false;
+  private readSpan: AddressRange | undefined;
 
   /** A fixed `threshold` also lifts the ration on translating. */
   constructor(
@@ -90,11 +90,11 @@ export class Translator implements Engine {
   }
 
   private followDebugger(): void {
-    const { watchesReads, list } = this.core.watchpoints;
+    const { readSpan, list } = this.core.watchpoints;
     if (list !== this.watchpoints) this.baseline.outbox.connect();
     this.watchpoints = list;
-    if (watchesReads && !this.watchesReads) this.regions.dropAll();
-    this.watchesReads = watchesReads;
+    if (readSpan !== this.readSpan) this.regions.dropAll();
+    this.readSpan = readSpan;
     if (this.breakpoints === this.interpreter.breakpoints) return;
     this.breakpoints = this.interpreter.breakpoints;
     this.baseline.avoid(this.breakpoints);

@@ -26,8 +26,9 @@ function randomConditions(random: Random): StopConditions {
     {},
     {},
     { traps: true },
+    { markFloor: () => DATA + 48 },
     { breakpoints: [range(CODE, 400)] },
-    { watchpoints: [{ ...range(DATA, 64), on: random.pick(["read", "write", "write", "write"]) }] },
+    { watchpoints: [{ ...range(DATA, 64), on: random.pick(["read", "write", "write"]) }] },
   ]);
 }
 

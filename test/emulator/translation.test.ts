@@ -114,6 +114,32 @@ describeOnEachEngine("sequences of instructions", (rig) => {
     }
   });
 
+  it("stop before a high-water mark is overwritten, only if it is under its stack's floor", () => {
+    const { machine } = rig(`loop: csrrw zero, mshwm, a0; addi a0, a0, -16; bne a0, a1, loop
+      csrrw zero, mshwmb, a1; csrrw zero, mshwm, a0`).set({ a0: 160, a1: 96 });
+    const floors = new Map([
+      [0, 0],
+      [96, 128],
+    ]);
+    const markFloor = () => floors.get(machine.readCsr(CsrNumber.mshwmb)!)!;
+    assert.deepEqual(machine.run(100, { markFloor }), { kind: "mark" });
+    assert.deepEqual([machine.pc, machine.readCsr(CsrNumber.mshwm)], [CODE + 16, 112]);
+    machine.run(1, { markFloor }, "mark");
+    assert.equal(machine.readCsr(CsrNumber.mshwm), 96);
+  });
+
+  it("stop for a watched read at either end of the loads through a register", () => {
+    const subject = rig("clw a0, 0(ca1); clw a0, 28(ca1)").run({ a1: BUFFER });
+    for (const [start, pc] of [
+      [DATA + 31, CODE + 4],
+      [DATA, CODE],
+    ]) {
+      const { machine } = subject.set({ pcc: code() });
+      const stop = machine.run(10, { watchpoints: [{ start, end: start + 1, on: "read" }] });
+      assert.deepEqual([stop.kind, machine.pc], ["watchpoint", pc]);
+    }
+  });
+
   it("dirty both pages that a run of stores touches", () => {
     const subject = rig("csw a0, -4(ca1); csw a0, 0(ca1)");
     const { pages } = subject.machine;

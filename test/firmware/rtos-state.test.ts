@@ -63,7 +63,7 @@ describe("RTOS state in test-suite", () => {
 
   it("gives as each high-water mark the lowest address that the thread wrote to", () => {
     const { rtos, run } = boot("test-suite");
-    const marks = new HighWaterMarks(rtos, findSwitcherSites(rtos)["mark reset"]);
+    const marks = new HighWaterMarks(rtos, findSwitcherSites(rtos)["mark reset"].length > 0);
     const lowest = new Map(rtos.threads.map((thread) => [thread, thread.stack.end]));
     const writes = {
       conditions: { watchpoints: rtos.threads.map(({ stack }) => ({ ...stack, on: "write" })) },

@@ -42,6 +42,8 @@ export interface Monitor {
   onTrap?(trap: Trap, purpose: Purpose): Halt | undefined;
   /** The function that it may return is called once the access has happened. */
   onAccess?(access: MemoryAccess, purpose: Purpose): (() => Halt | undefined) | undefined;
+  /** The stack's high-water mark is below `markFloor`, and about to be overwritten. */
+  onMark?(purpose: Purpose): void;
   /** The core waits for an interrupt that only input from outside can raise. */
   onIdle?(): Halt | undefined;
 }

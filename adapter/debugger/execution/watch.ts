@@ -50,6 +50,7 @@ export class Watch {
       return first(followUps, (followUp) => followUp?.());
     }
     this.past = stop.kind;
+    if (stop.kind === "mark") return void monitors.forEach((monitor) => monitor.onMark?.(purpose));
     return first(monitors, (monitor) => {
       if (stop.kind === "trap") return monitor.onTrap?.(stop.trap, purpose);
       if (stop.kind === "observer") return monitor.onObserver?.(purpose);
@@ -81,10 +82,12 @@ function first<T>(items: readonly T[], ask: (item: T) => Halt | undefined): Halt
 
 function merge(parts: readonly StopConditions[]): StopConditions {
   const observers = parts.flatMap((part) => part.observer ?? []);
+  const floors = parts.flatMap((part) => part.markFloor ?? []);
   return {
     breakpoints: parts.flatMap((part) => part.breakpoints ?? []),
     watchpoints: parts.flatMap((part) => part.watchpoints ?? []),
     traps: parts.some((part) => part.traps),
+    markFloor: floors.length > 0 ? () => Math.max(...floors.map((floor) => floor())) : undefined,
     observer:
       observers.length > 1 ? () => observers.filter((see) => see()).length > 0 : observers[0],
   };

@@ -35,7 +35,7 @@ export class RtosState {
     const { rtos } = debuggee;
     const sites = rtos && findSwitcherSites(rtos);
     this.timeline = new Timeline(debuggee, sites ?? {});
-    this.marks = rtos && sites && new HighWaterMarks(rtos, sites["mark reset"]);
+    this.marks = rtos && sites && new HighWaterMarks(rtos, sites["mark reset"].length > 0);
     this.monitors =
       rtos && this.marks ? [this.timeline, this.marks, new Deadlocks(rtos)] : [this.timeline];
   }

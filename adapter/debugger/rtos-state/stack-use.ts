@@ -31,7 +31,7 @@ export function stackInUse(rtos: Rtos, { id, stack }: Thread): number | undefine
 
 /**
  * The most stack that each thread has ever written to. The hardware keeps such a mark, but the
- * switcher resets it at every compartment call and return, so it is read just before.
+ * switcher resets it at every compartment call and return, so it is read just before, if it is a new low.
  */
 export class HighWaterMarks implements Monitor {
   readonly conditions: StopConditions;
@@ -39,25 +39,35 @@ export class HighWaterMarks implements Monitor {
 
   constructor(
     private readonly rtos: Rtos,
-    private readonly resets: readonly number[],
+    private readonly isKept: boolean,
   ) {
-    this.conditions = { breakpoints: resets.map((start) => ({ start, end: start + 1 })) };
+    this.conditions = isKept ? { markFloor: () => this.floor() } : {};
     this.journals = new Map(rtos.threads.map((thread) => [thread, new Journal<Depth>()]));
   }
 
-  onBreakpoint(purpose: Purpose): undefined {
-    const { rtos } = this;
-    const thread = purpose === "run" && this.resets.includes(rtos.target.pc) && rtos.currentThread;
-    if (!thread) return;
-    const bytes = this.sinceReset(thread);
-    if (bytes > this.recorded(thread))
-      this.journals.get(thread)?.add({ step: rtos.target.step, bytes });
+  onMark(purpose: Purpose): void {
+    const { target } = this.rtos;
+    const thread = purpose === "run" ? this.markedThread() : undefined;
+    const mark = target.readCsr(CsrNumber.mshwm) ?? 0;
+    if (!thread || !contains(thread.stack, mark)) return;
+    this.journals.get(thread)?.add({ step: target.step, bytes: thread.stack.end - mark });
   }
 
   /** In bytes, to the 16 that the hardware counts in. Undefined on a board without the mark. */
   of(thread: Thread): number | undefined {
-    if (this.resets.length === 0) return undefined;
+    if (!this.isKept) return undefined;
     return Math.max(this.recorded(thread), this.sinceReset(thread));
+  }
+
+  /** The thread whose stack the hardware is marking. */
+  private markedThread(): Thread | undefined {
+    const base = this.rtos.target.readCsr(CsrNumber.mshwmb);
+    return this.rtos.threads.find(({ stack }) => stack.start === base);
+  }
+
+  private floor(): number {
+    const thread = this.markedThread();
+    return thread ? thread.stack.end - this.recorded(thread) : 0;
   }
 
   private recorded(thread: Thread): number {

@@ -1,7 +1,7 @@
 import { CheriCause, Interrupt, SPECIAL_REGISTER_FLAG, TrapCause } from "../../capability/causes";
 import { Register, SpecialRegisterNumber } from "../../capability/registers";
 import { Permission } from "../../capability/types";
-import { Status, isReadOnlyCsr } from "../../isa/csr";
+import { CsrNumber, Status, isReadOnlyCsr } from "../../isa/csr";
 import { decodeBytes } from "../../isa/decode";
 import type { Core } from "../core";
 import { UNPRIVILEGED_CSRS } from "../csrs";
@@ -27,6 +27,7 @@ function changeCsr(
   if (!csr || (writes && isReadOnlyCsr(op.csr))) return core.raiseIllegal(op);
   if (!isPrivileged(core) && (writes || !UNPRIVILEGED_CSRS.has(op.csr))) return refuse(core);
   if (writes && !csr.write) return core.raiseIllegal(op);
+  if (writes && op.csr === CsrNumber.mshwm && core.markWatch.isHit()) return Outcome.Marked;
   const value = csr.read();
   core.result(op.rd, value);
   if (!writes) return Outcome.Next;

@@ -6,7 +6,7 @@ import { CAPABILITY_STORE } from "../../core/registers";
 import { flagsAt, loadInteger, readCapability } from "../emit/loads";
 import { moveAnywhere } from "../emit/moves";
 import { loadWord, storeWord } from "../emit/state";
-import { markDirty, write } from "../emit/stores";
+import { hindersStore, markDirty, write } from "../emit/stores";
 import { type Place, findInRam, placeAt, sizeOf } from "../emit/window";
 import type { Template } from "../emit/writer";
 import * as w from "../wasm/code";
@@ -69,7 +69,7 @@ export function store(writer: StepWriter, instruction: Template): void {
 
 function storeInRam(writer: StepWriter, instruction: Template, address: Value): void {
   const place = locate(writer, instruction, address);
-  writer.exitIf(flagsAt(writer, place));
+  writer.exitIf(hindersStore(flagsAt(writer, place)));
   writer.choose(w.below(address, loadWord(Word.Mshwm)), () => {
     writer.noteIrregular();
     const lower = storeWord(Word.Mshwm, w.and(address, HIGH_WATER_MASK));

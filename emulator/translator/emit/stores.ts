@@ -5,7 +5,7 @@
 import { GLOBAL_FIELD } from "../../capability/encoding";
 import { CAPABILITY_SIZE, Permission } from "../../capability/types";
 import { HIGH_WATER_MASK } from "../../core/csrs";
-import { Shift, Word } from "../../core/layout";
+import { Flag, Shift, Word } from "../../core/layout";
 import type { Instruction } from "../../isa/instruction";
 import * as w from "../wasm/code";
 import type { Code, Value } from "../wasm/code";
@@ -17,6 +17,8 @@ import type { Template, Writer } from "./writer";
 
 const { LoadStoreCapability, StoreLocal } = Permission;
 const WORD_SIZE = 4;
+
+export const hindersStore = (flags: Value) => w.and(flags, ~Flag.WatchedForReads);
 
 /** The stores of a run lie less than a page apart, since an offset has 12 bits. */
 function runAhead(emitter: Emitter, { rs1 }: Instruction) {
@@ -93,7 +95,7 @@ const translateStore: Translate = (emitter, instruction) => {
   const needed = run.some((store) => mayStoreTag(emitter, store)) ? LoadStoreCapability : 0;
   const places = locate(emitter, run, needed);
   const flags = places.map((place) => flagsAt(emitter, place));
-  emitter.exitIf(flags.reduce(w.or));
+  emitter.exitIf(hindersStore(flags.reduce(w.or)));
   lowerHighWaterMark(emitter, run, regular);
   emitter.emit(markDirty(emitter, places));
   run.forEach((store, index) => emitter.emit(write(emitter, store, places[index]!)));

@@ -20,6 +20,11 @@ export interface Place {
   readonly granules: number;
 }
 
+/** A place, and the length of the window that it lies in. */
+export interface Located extends Place {
+  readonly length: number;
+}
+
 /** `isGranule` says that the place is known to be the start of a granule. */
 export function placeAt(window: Code, distance: number, isGranule: boolean): Place {
   const doubled = w.shiftRight(w.add(window, distance % CAPABILITY_SIZE), Shift.Granule - 1);
@@ -105,7 +110,7 @@ function requireAlignment(emitter: Emitter, { rs1, immediate }: Instruction, siz
 }
 
 /** Goes on only if the accesses, which share a base register, are allowed and lie in RAM. */
-export function locate(emitter: Emitter, accesses: readonly Instruction[], rights = 0): Place[] {
+export function locate(emitter: Emitter, accesses: readonly Instruction[], rights = 0): Located[] {
   const { registers } = emitter;
   const { rs1 } = accesses[0]!;
   emitter.require(rs1, rights | (stores(accesses[0]!) ? Permission.Store : Permission.Load));
@@ -125,6 +130,7 @@ export function locate(emitter: Emitter, accesses: readonly Instruction[], right
     const distance = access.immediate - window!.start;
     const aligned =
       access.immediate % CAPABILITY_SIZE === 0 && registers.fact(rs1).alignment >= CAPABILITY_SIZE;
-    return placeAt(local, distance, aligned || size === CAPABILITY_SIZE);
+    const place = placeAt(local, distance, aligned || size === CAPABILITY_SIZE);
+    return { ...place, length: window!.end - window!.start };
   });
 }
