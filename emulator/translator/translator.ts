@@ -39,6 +39,7 @@ export class Translator implements Engine {
   private breakpoints: Breakpoints;
   private watchpoints: readonly Watchpoint[] | undefined;
   private readSpan: AddressRange | undefined;
+  private readsNearWatches = false;
 
   /** A fixed `threshold` also lifts the ration on translating. */
   constructor(
@@ -127,9 +128,16 @@ export class Translator implements Engine {
     this.baseline.translatedSteps += exit.steps;
     core.pc = exit.address;
     settle(core.registers, exit.arrears);
+    if (exit.reason === "near") this.checkEachLoad();
     if (exit.reason === "pcc" || (exit.reason === "guess" && this.givesUpGuess(exit)))
       this.discard(region);
     return exit;
+  }
+
+  /** Once hot code has come near a watched read, all code is translated to expect that. */
+  private checkEachLoad(): void {
+    this.readsNearWatches = true;
+    this.regions.dropAll();
   }
 
   private discard(region: Region): void {
@@ -151,7 +159,12 @@ export class Translator implements Engine {
     const number = regions.takeNumber();
     const spans = spansOf(nodes);
     const extent = { start: spans[0]!.start, end: spans.at(-1)!.end };
-    const emitter = new Emitter(this.core, layout, (number + 1) << EXIT_BITS);
+    const emitter = new Emitter(
+      this.core,
+      layout,
+      (number + 1) << EXIT_BITS,
+      this.readsNearWatches,
+    );
     const body = writeRegion(emitter, buildGraph(nodes[0]), extent);
     regions.add({ number, entry, spans, extent, exits: emitter.exits }, body);
     for (const { address } of nodes) this.heat.cool(address);

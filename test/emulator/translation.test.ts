@@ -134,9 +134,12 @@ describeOnEachEngine("sequences of instructions", (rig) => {
       [DATA + 31, CODE + 4],
       [DATA, CODE],
     ]) {
-      const { machine } = subject.set({ pcc: code() });
-      const stop = machine.run(10, { watchpoints: [{ start, end: start + 1, on: "read" }] });
-      assert.deepEqual([stop.kind, machine.pc], ["watchpoint", pc]);
+      // Code that has come near a watched read is translated again, to check each load.
+      for (let run = 0; run < 6; run++) {
+        const { machine } = subject.set({ pcc: code() });
+        const stop = machine.run(10, { watchpoints: [{ start, end: start + 1, on: "read" }] });
+        assert.deepEqual([stop.kind, machine.pc], ["watchpoint", pc]);
+      }
     }
   });
 

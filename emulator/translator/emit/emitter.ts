@@ -23,9 +23,10 @@ export interface Exit {
   readonly arrears: Arrears;
   /**
    * `budget`: too few steps are left. `pcc`: PCC does not cover the region. `guess`: the instruction
-   * was taken to be regular. `instruction`: it would trap, touch a device, or do something rare.
+   * was taken to be regular. `near`: it comes near a watched read. `instruction`: it would trap, touch
+   * a device, or do something rare.
    */
-  readonly reason: "budget" | "pcc" | "guess" | "instruction";
+  readonly reason: "budget" | "pcc" | "guess" | "near" | "instruction";
   taken: number;
 }
 
@@ -42,11 +43,15 @@ export class Emitter extends Writer {
   private index = 0;
   private guesses = false;
 
-  /** The region gives `firstExit` plus the index of an exit. */
+  /**
+   * The region gives `firstExit` plus the index of an exit. Unless it `readsNearWatches`, it exits
+   * at any window that comes near one, and so need not check each load.
+   */
   constructor(
     core: Core,
     layout: Layout,
     private readonly firstExit: number,
+    readonly readsNearWatches: boolean,
   ) {
     super(core, layout);
   }

@@ -10,7 +10,7 @@ import type { Code, Value } from "../wasm/code";
 import type { Emitter, Translate } from "./emitter";
 import { permissions, rightsOf, withPermissionCode } from "./metadata";
 import { Local } from "./state";
-import { type Located, type Place, locate } from "./window";
+import { type Located, type Place, isNearWatchedRead, locate } from "./window";
 import type { Template, Writer } from "./writer";
 
 const { LoadStoreCapability } = Permission;
@@ -84,10 +84,8 @@ export function readCapability(writer: Writer, { rd, rs1 }: Template, place: Pla
 
 /** The loads through a window all ask whether it comes near, so V8 works that out once. */
 function declineWatched(emitter: Emitter, place: Located): void {
-  const { readSpan } = emitter.core.watchpoints;
-  if (!readSpan) return;
-  const first = readSpan.start - place.length;
-  const isNear = w.below(w.add(place.window, -first), readSpan.end - first);
+  const isNear = isNearWatchedRead(emitter, place.window, place.length);
+  if (!isNear || !emitter.readsNearWatches) return;
   const exit = emitter.exit();
   emitter.emit(w.when(isNear, w.when(w.and(flagsAt(emitter, place), Flag.WatchedForReads), exit)));
 }

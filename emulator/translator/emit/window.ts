@@ -99,6 +99,20 @@ export function checkWindow(
     w.below(first, registers.base(authority)),
     w.notBelow(last, registers.top(authority)),
   );
+  const near = isNearWatchedRead(emitter, w.getLocal(Local.Window + register), end - start);
+  if (near && !emitter.readsNearWatches) emitter.emit(w.when(near, emitter.exit("near")));
+}
+
+/** Undefined if no read has been watched. */
+export function isNearWatchedRead(
+  { core }: Emitter,
+  window: Code,
+  length: number,
+): Code | undefined {
+  const { readSpan } = core.watchpoints;
+  if (!readSpan) return undefined;
+  const first = readSpan.start - length;
+  return w.below(w.add(window, -first), readSpan.end - first);
 }
 
 function requireAlignment(emitter: Emitter, { rs1, immediate }: Instruction, size: number): void {
